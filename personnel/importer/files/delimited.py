@@ -1,0 +1,91 @@
+"""Reads CSV and its relatives: comma, semicolon, tab or pipe."""
+
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import suppress
+from itertools import islice
+
+from django.utils.translation import gettext as _
+
+from personnel.importer import limits
+from personnel.importer.cells import Cell, Sheet
+from personnel.importer.problems import UnreadableFile
+from personnel.importer.spellings import spelling_of
+
+_SEPARATORS = ",;\t|"
+_SAMPLE_SIZE = 200_000
+# Excel can write out every one of its rows, however empty.
+_MAX_LINES = 2**20
+_SEPARATOR_LINE = re.compile(r'"?sep=([^\r\n"])"?[,;\t| ]*(\r\n|\r|\n)', re.IGNORECASE)
+# The two ways in which a CSV file keeps a spreadsheet program from interpreting a cell.
+_KEPT_AS_TEXT = re.compile(r"""'('*[=+\-@].*)|="([^"]*)\"""", re.DOTALL)
+
+
+def read_delimited(content: str) -> Sheet:
+    if declared := _SEPARATOR_LINE.match(content):
+        separator, content = declared[1], content[declared.end() :]
+    else:
+        separator = max(_SEPARATORS, key=lambda candidate: _fit(content[:_SAMPLE_SIZE], candidate))
+    try:
+        rows = _read_rows(content, separator, strict=True)
+    except _LooseQuoting:
+        rows = _read_rows(content, separator, strict=False)
+    return Sheet(name="", rows=rows, delimited=True)
+
+
+class _LooseQuoting(Exception):
+    """The file breaks the quoting rules of CSV, as a typed `"Pepe" López` does."""
+
+
+def _records(content: str, separator: str, *, strict: bool = False) -> Iterator[list[str]]:
+    # A doubled carriage return is one line end, left by a program that translated it twice.
+    lines = io.StringIO(content.replace("\r\r\n", "\n"), newline=None)
+    return csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=strict)
+
+
+def _fit(sample: str, separator: str) -> tuple[int, int]:
+    """How many known headers the separator reveals, then how many rows it splits alike."""
+    rows: list[list[str]] = []
+    with suppress(csv.Error):
+        records = filter(any, _records(sample, separator))
+        rows.extend(row for row in islice(records, limits.MAX_HEADING_ROWS) if len(row) > 1)
+    headers = (sum(1 for cell in row[: limits.MAX_COLUMNS] if spelling_of(cell)) for row in rows)
+    widths = Counter(len(row) for row in rows)
+    return max(headers, default=0), max(widths.values(), default=0)
+
+
+def _read_rows(content: str, separator: str, *, strict: bool) -> list[list[Cell]]:
+    rows: list[list[Cell]] = []
+    filled = 0
+    try:
+        for record in _records(content, separator, strict=strict):
+            # Loose quoting is harmless until an open quote swallows the rows below it.
+            if not strict and any("\n" in cell and separator in cell for cell in record):
+                raise _unclosed_quote(len(rows) + 1)
+            if any(record[limits.MAX_COLUMNS :]):
+                raise limits.too_many_columns()
+            rows.append([_unescape(cell) for cell in record] if any(record) else [])
+            filled += bool(rows[-1])
+            if filled > limits.MAX_ROWS + limits.MAX_HEADING_ROWS or len(rows) > _MAX_LINES:
+                raise limits.too_many_rows()
+    except csv.Error:
+        if strict:
+            raise _LooseQuoting from None
+        raise _unclosed_quote(len(rows) + 1) from None
+    return rows
+
+
+def _unescape(cell: str) -> str:
+    if cell[:1] in "'=" and (kept := _KEPT_AS_TEXT.fullmatch(cell)):
+        return kept[1] or kept[2]
+    return cell
+
+
+def _unclosed_quote(row: int) -> UnreadableFile:
+    return UnreadableFile(
+        _("Row %(row)d has a quotation mark that is never closed, or a cell that is far too long.")
+        % {"row": row}
+    )

@@ -1,0 +1,71 @@
+"""Reads XLSX, XLS and ODS workbooks, in a process of their own.
+
+A few bytes can declare gigabytes of cells, and calamine aborts the process when memory runs out.
+That process must not be the web server.
+"""
+
+import io
+import pickle
+import subprocess
+import sys
+import zipfile
+from pathlib import Path
+
+from django.utils.translation import gettext as _
+
+from personnel.importer import limits
+from personnel.importer.cells import Sheet
+from personnel.importer.files.workbook_process import Refusal
+from personnel.importer.problems import UnreadableFile
+
+_SCRIPT = Path(__file__).with_name("workbook_process.py")
+_TIMEOUT_SECONDS = 120
+
+
+def read_workbook(content: bytes) -> list[Sheet]:
+    if content.startswith(b"PK"):
+        limits.check_unpacked_size(_unpacked_size(content))
+    bounds = [str(limits.MAX_ROWS + limits.MAX_HEADING_ROWS), str(limits.MAX_COLUMNS)]
+    try:
+        process = subprocess.run(
+            [sys.executable, "-P", _SCRIPT, *bounds],
+            input=content,
+            capture_output=True,
+            timeout=_TIMEOUT_SECONDS,
+            check=False,
+        )
+    except subprocess.TimeoutExpired:
+        raise _too_large() from None
+    match process.returncode:
+        case 0:
+            return [Sheet(*sheet) for sheet in pickle.loads(process.stdout)]
+        case Refusal.TOO_MANY_ROWS:
+            raise limits.too_many_rows()
+        case Refusal.TOO_MANY_COLUMNS:
+            raise limits.too_many_columns()
+        case Refusal.PASSWORD:
+            raise UnreadableFile(_("The workbook has a password. Save a copy without one."))
+        case status if status == Refusal.TOO_MANY_CELLS or status < 0:
+            raise _too_large()
+        case _:
+            raise _damaged()
+
+
+def _unpacked_size(content: bytes) -> int:
+    try:
+        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+            return sum(member.file_size for member in archive.infolist())
+    except (zipfile.BadZipFile, NotImplementedError, ValueError):
+        raise _damaged() from None
+
+
+def _too_large() -> UnreadableFile:
+    return UnreadableFile(
+        _("The workbook has too many rows or columns. Copy the staff list into a new workbook.")
+    )
+
+
+def _damaged() -> UnreadableFile:
+    return UnreadableFile(
+        _("This is not a spreadsheet, or it is damaged. Open it and save it again as XLSX.")
+    )

@@ -1,0 +1,278 @@
+"""Finds the staff tables in a file, among titles, notes, totals and other sheets."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from itertools import zip_longest
+from typing import NamedTuple
+
+from django.utils.text import Truncator
+from django.utils.translation import gettext as _
+from xlsxwriter.utility import xl_col_to_name
+
+from personnel.importer import limits
+from personnel.importer.cells import Cell, Sheet, as_written, is_blank, squash, text, words
+from personnel.importer.headers import Columns, has_digit, match_columns, missing_fields
+from personnel.importer.options import FULL_NAMES, NAME_PARTS, Field, Options
+from personnel.importer.problems import Findings, Problem
+from personnel.importer.spellings import spelling_of
+from personnel.importer.values.statuses import names_leavers
+
+_SAMPLE_ROWS = 50
+_TOTAL = re.compile(r"\W*((gran|grand|sub|suma)\W*)?total(es|s)?([\s:=(*]|$)", re.IGNORECASE)
+# `Id, Nombre` also heads lists of areas, shifts and banks.
+_GENERIC_HEADERS = {"id", "codigo", "cod", "code", "clave", "nombre", "name"}
+_PERSONAL_FIELDS = {Field.LAST_NAME, Field.POSITION, Field.HIRED_ON, Field.LEFT_ON}
+Chosen = Mapping[str, Field | None]
+
+
+class Line(NamedTuple):
+    number: int
+    cells: list[Cell]
+    # The sheet's name, or the nearest heading above: it may be all that says `Bajas`.
+    heading: str = ""
+
+    def cell(self, index: int) -> Cell:
+        return self.cells[index] if index < len(self.cells) else ""
+
+
+@dataclass
+class Table:
+    """A header and the rows of people under it."""
+
+    sheet: Sheet
+    # The sheet's name in messages: empty when the file has no other.
+    place: str
+    headers: list[str]
+    columns: Columns
+    samples: list[list[str]]
+    lines: list[Line] = field(default_factory=list)
+
+    def header(self, held: Field) -> str | None:
+        """The header of the column that holds a field, or that holds the name it is part of."""
+        for candidate in (held, *FULL_NAMES) if held in NAME_PARTS else (held,):
+            if candidate in self.columns:
+                return self.headers[self.columns[candidate][0]]
+        return None
+
+    def field_at(self, index: int) -> Field | None:
+        return next((held for held, indexes in self.columns.items() if index in indexes), None)
+
+
+class _Header(NamedTuple):
+    sheet: Sheet
+    labels: list[str]
+    columns: Columns
+    above: list[Line]
+    below: list[Line]
+
+
+def find_tables(sheets: Sequence[Sheet], options: Options, findings: Findings) -> list[Table]:
+    """The staff tables; or, if there is none, the nearest thing to one, to ask about."""
+    chosen = {squash(header): held for header, held in options.columns.items()}
+    wanted = {squash(name) for name in options.sheets}
+    headers = [
+        header
+        for sheet in sheets
+        if not wanted or squash(sheet.name) in wanted
+        if (header := _find_header(sheet, chosen))
+    ]
+    if sum(len(header.below) for header in headers) > limits.MAX_ROWS:
+        raise limits.too_many_rows()
+    if not wanted:
+        headers = _staff_headers(headers)
+    tables: list[Table] = []
+    for sheet in sheets:
+        place = sheet.name if len(sheets) > 1 else ""
+        if header := next((header for header in headers if header.sheet is sheet), None):
+            tables += _split(header, place, chosen, findings)
+        elif not wanted or squash(sheet.name) in wanted:
+            findings.warnings.append(Problem(_("Skipped: it has no staff header."), sheet.name))
+        else:
+            findings.warnings.append(Problem(_("Skipped: it was not chosen."), sheet.name))
+    return tables
+
+
+def _staff_headers(headers: list[_Header]) -> list[_Header]:
+    complete = [header for header in headers if not missing_fields(header.columns)]
+    personal = [header for header in complete if not _may_be_a_catalogue(header)]
+    if personal:
+        return personal
+    nearest = sorted(headers, key=lambda header: (-len(header.columns), -len(header.below)))[:1]
+    # People whose code column has an unknown header must not lose to a list of areas.
+    if nearest and missing_fields(nearest[0].columns):
+        return nearest
+    return complete or nearest
+
+
+def _may_be_a_catalogue(header: _Header) -> bool:
+    return not _PERSONAL_FIELDS & header.columns.keys() and all(
+        squash(header.labels[header.columns[held][0]]) in _GENERIC_HEADERS
+        for held in (Field.CODE, *FULL_NAMES)
+        if held in header.columns
+    )
+
+
+def _find_header(sheet: Sheet, chosen: Chosen) -> _Header | None:
+    lines = [Line(number, row) for number, row in enumerate(sheet.rows, 1) if not is_blank(row)]
+    if not lines:
+        return None
+    best: tuple[tuple[bool, int], int, int, list[str]] | None = None
+    for start, end, texts in _candidates(lines[: limits.MAX_HEADING_ROWS]):
+        if best and best[0][0] and start > best[1] + 1:
+            break  # a later staff header starts another table
+        labels = _labels(texts)
+        samples = _samples(labels, lines[end : end + _SAMPLE_ROWS], only_known=True)
+        columns = match_columns(labels, chosen, samples)
+        merit = (not missing_fields(columns), sum(map(len, columns.values())))
+        if merit[1] > 1 and (not best or merit > best[0]):
+            best = (merit, start, end, labels)
+    start, end, labels = best[1:] if best else _unknown_header(lines)
+    columns = match_columns(labels, chosen, _samples(labels, lines[end : end + _SAMPLE_ROWS]))
+    return _Header(sheet, labels, columns, lines[:start], lines[end:])
+
+
+def _candidates(lines: list[Line]) -> Iterator[tuple[int, int, list[str]]]:
+    """Each row, alone and then with the next: `Apellido` over `Paterno` and `Materno`."""
+    rows = [[as_written(cell) for cell in line.cells] for line in lines]
+    for index, row in enumerate(rows):
+        yield index, index + 1, row
+        if index and not any(text[:1].isdigit() for text in row):
+            yield index - 1, index + 1, _stack(rows[index - 1], row)
+
+
+def _stack(upper: list[str], lower: list[str]) -> list[str]:
+    stacked, group = [], ""
+    for above, below in zip_longest(upper, lower, fillvalue=""):
+        group = above or group
+        both = f"{group} {below}"
+        stacked.append(both if below and spelling_of(both) else below or above)
+    return stacked
+
+
+def _unknown_header(lines: list[Line]) -> tuple[int, int, list[str]]:
+    """The first full row; if it holds a number it is data, and the columns go by their letters."""
+    widths = [sum(cell != "" for cell in line.cells) for line in lines[: limits.MAX_HEADING_ROWS]]
+    start = next(index for index, width in enumerate(widths) if width > max(widths) / 2)
+    texts = [as_written(cell) for cell in lines[start].cells]
+    if any(sum(map(str.isdigit, text)) >= len(text) / 2 for text in texts if text):
+        return start, start, _labels([""] * len(texts))
+    return start, start + 1, _labels(texts)
+
+
+def _labels(texts: Sequence[str]) -> list[str]:
+    """A distinct name for each column: a blank or repeated header gets the column's letter."""
+    labels: dict[str, str] = {}
+    for index, label in enumerate(texts):
+        while not label or squash(label) in labels:
+            label = f"{label} ({xl_col_to_name(index)})".strip()
+        labels[squash(label)] = label
+    return list(labels.values())
+
+
+def _samples(labels: list[str], lines: list[Line], *, only_known: bool = False) -> list[list[str]]:
+    return [
+        [value for line in lines if (value := text(line.cell(index)))]
+        if not only_known or spelling_of(label)
+        else []
+        for index, label in enumerate(labels)
+    ]
+
+
+def _split(header: _Header, place: str, chosen: Chosen, findings: Findings) -> list[Table]:
+    """Sort the rows under a header into people and the rest, starting anew at a new header."""
+
+    def report(message: str, line: Line) -> None:
+        content = " ".join(filter(None, map(as_written, line.cells)))
+        excerpt = {"text": Truncator(content).chars(60)}
+        findings.warnings.append(Problem(message % excerpt, place, line.number))
+
+    def start_table(labels: list[str], position: int) -> Table:
+        samples = _samples(labels, header.below[position : position + _SAMPLE_ROWS])
+        return Table(header.sheet, place, labels, match_columns(labels, chosen, samples), samples)
+
+    tables = [table := start_table(header.labels, 0)]
+    if missing_fields(table.columns):
+        return tables
+    if header.sheet.hidden:
+        findings.warnings.append(Problem(_("This sheet is hidden, and was read too."), place))
+    heading = header.sheet.name
+    for line in header.above:
+        report(_("Skipped, above the header: “%(text)s”."), line)
+        heading = _leavers_heading(line) or heading
+    for position, line in enumerate(header.below, 1):
+        if _is_total(line, table):
+            findings.warnings.append(Problem(_("Skipped: a totals row."), place, line.number))
+        elif labels := _header_labels(line, table, chosen):
+            findings.warnings.append(Problem(_("Skipped: a repeated header."), place, line.number))
+            if labels != table.headers:
+                tables.append(table := start_table(labels, position))
+        elif _is_note(line, table):
+            findings.warnings.append(Problem(_("Skipped: not a person."), place, line.number))
+            heading = _leavers_heading(line) or header.sheet.name
+        else:
+            table.lines.append(Line(line.number, line.cells, heading))
+    _report_blanks(header, place, findings)
+    return tables
+
+
+def _code(line: Line, table: Table) -> str:
+    return as_written(line.cell(table.columns[Field.CODE][0]))
+
+
+def _name(line: Line, table: Table) -> str:
+    name_fields = (held for held in (*NAME_PARTS, *FULL_NAMES) if held in table.columns)
+    return " ".join(as_written(line.cell(table.columns[held][0])) for held in name_fields).strip()
+
+
+def _is_total(line: Line, table: Table) -> bool:
+    code, name = _code(line, table), _name(line, table)
+    if _TOTAL.match(code) or _TOTAL.match(name):
+        return True
+    nameless = not any(map(str.isalpha, name))
+    return nameless and any(_TOTAL.match(as_written(cell)) for cell in line.cells)
+
+
+def _header_labels(line: Line, table: Table, chosen: Chosen) -> list[str] | None:
+    if has_digit(_code(line, table)):
+        return None
+    labels = _labels([as_written(cell) for cell in line.cells])
+    same_code = squash(_code(line, table)) == squash(table.header(Field.CODE) or "")
+    if not missing_fields(match_columns(labels, chosen)):
+        return labels
+    return table.headers if same_code else None
+
+
+def _is_note(line: Line, table: Table) -> bool:
+    """A heading, a footnote or a signature, as opposed to a person who lacks a code or a name."""
+    code, name = _code(line, table), _name(line, table)
+    if code and name:
+        return False
+    lone = sum(bool(as_written(cell)) for cell in line.cells) == 1
+    if code:
+        return code.endswith(":") or (lone and (" " in code or not has_digit(code)))
+    sentence = has_digit(name) or ":" in name or len(words(name)) not in range(2, 7)
+    return not name or (lone and sentence)
+
+
+def _leavers_heading(line: Line) -> str:
+    content = " ".join(filter(None, map(as_written, line.cells)))
+    return content if names_leavers(content) else ""
+
+
+def _report_blanks(header: _Header, place: str, findings: Findings) -> None:
+    if not header.below:
+        return
+    first, last = header.below[0].number, header.below[-1].number
+    if rows := last - first + 1 - len(header.below):
+        message = _("Blank rows skipped: %(count)d.") % {"count": rows}
+        findings.warnings.append(Problem(message, place))
+    letters = [
+        xl_col_to_name(index)
+        for index, label in enumerate(header.labels)
+        if label == f"({xl_col_to_name(index)})"
+        and all(line.cell(index) == "" for line in header.below)
+    ]
+    if letters:
+        message = _("Blank columns skipped: %(columns)s.") % {"columns": ", ".join(letters)}
+        findings.warnings.append(Problem(message, place))

@@ -1,0 +1,44 @@
+"""How large a file may be, and the refusal for each limit."""
+
+from django.utils.formats import number_format
+from django.utils.translation import gettext as _
+
+from personnel.importer.problems import UnreadableFile
+
+MEGABYTE = 1024 * 1024
+MAX_BYTES = 50 * MEGABYTE
+MAX_UNPACKED_BYTES = 500 * MEGABYTE
+MAX_ROWS = 200_000
+MAX_COLUMNS = 500
+# Titles and headers come on top of MAX_ROWS, and the header is sought this far down.
+MAX_HEADING_ROWS = 100
+
+
+def check_size(size: int) -> None:
+    if size > MAX_BYTES:
+        raise UnreadableFile(
+            _("The file is larger than %(limit)d MB. Split it, or remove what is not staff data.")
+            % {"limit": MAX_BYTES // MEGABYTE}
+        )
+
+
+def check_unpacked_size(size: int) -> None:
+    if size > MAX_UNPACKED_BYTES:
+        raise UnreadableFile(
+            _("The workbook unpacks to more than %(limit)d MB. Save the staff sheet on its own.")
+            % {"limit": MAX_UNPACKED_BYTES // MEGABYTE}
+        )
+
+
+def too_many_rows() -> UnreadableFile:
+    return UnreadableFile(
+        _("The file has more than %(limit)s rows. Split it into smaller files.")
+        % {"limit": number_format(MAX_ROWS, force_grouping=True)}
+    )
+
+
+def too_many_columns() -> UnreadableFile:
+    return UnreadableFile(
+        _("The file has more than %(limit)d columns. Remove those that are not staff data.")
+        % {"limit": MAX_COLUMNS}
+    )

@@ -1,0 +1,55 @@
+"""What the person importing has said about a file, on the page or with flags."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+from django.db.models import TextChoices
+from django.utils.translation import gettext_lazy as _
+
+
+class Field(TextChoices):
+    """What a column can hold."""
+
+    CODE = "code", _("Code")
+    FIRST_NAME = "first_name", _("Given names")
+    LAST_NAME = "last_name", _("Surnames")
+    FULL_NAME = "full_name", _("Full name")
+    GIVEN_NAMES_FIRST = "given_names_first", _("Full name, given names first")
+    SURNAMES_FIRST = "surnames_first", _("Full name, surnames first")
+    AREA = "area", _("Area")
+    POSITION = "position", _("Position")
+    STATUS = "status", _("Status")
+    EMAIL = "email", _("E-mail")
+    PHONE = "phone", _("Phone")
+    HIRED_ON = "hired_on", _("Hire date")
+    LEFT_ON = "left_on", _("Termination date")
+
+
+NAME_PARTS = (Field.FIRST_NAME, Field.LAST_NAME)
+FULL_NAMES = (Field.FULL_NAME, Field.GIVEN_NAMES_FIRST, Field.SURNAMES_FIRST)
+
+
+class DateOrder(TextChoices):
+    DAY_FIRST = "dmy", _("Day first")
+    MONTH_FIRST = "mdy", _("Month first")
+
+
+class Meaning(TextChoices):
+    """What a status value can mean."""
+
+    ACTIVE = "active", _("They work here")
+    LEFT = "left", _("They have left")
+    SKIP = "skip", _("Skip these rows")
+
+
+@dataclass(frozen=True)
+class Options:
+    """Headers, status values and sheet names match ignoring accents, case and punctuation."""
+
+    # By header; None ignores the column.
+    columns: Mapping[str, Field | None] = field(default_factory=dict)
+    date_order: DateOrder | None = None
+    statuses: Mapping[str, Meaning] = field(default_factory=dict)
+    # Empty for every sheet that has a staff header.
+    sheets: Sequence[str] = ()
+    allow_terminations: bool = False

@@ -1,0 +1,149 @@
+"""Reads a file into rows of people. Nothing here touches the database."""
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from operator import attrgetter
+
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from personnel.importer.cells import Sheet, squash
+from personnel.importer.date_orders import DateQuestion, settle_orders
+from personnel.importer.files.formats import open_sheets
+from personnel.importer.headers import missing_fields
+from personnel.importer.layout import Table, find_tables
+from personnel.importer.options import Field, Options
+from personnel.importer.problems import Findings, Problem, describe_place
+from personnel.importer.rows import Row, RowReader
+
+_content = attrgetter(
+    "first_name", "last_name", "area", "position", "email", "phone", "hired_on", "left_on"
+)
+_HINTS_AT_LEAVERS = re.compile(r"baja|termd|terminat|attrition|inactiv|renuncia|resign|exit")
+
+
+@dataclass(frozen=True)
+class ColumnQuestion:
+    """A required field that no header names."""
+
+    problem: Problem
+    field: Field
+
+
+@dataclass
+class Reading:
+    sheet_names: list[str]
+    tables: list[Table]
+    # About the file and its sheets; each row carries its own.
+    findings: Findings
+    rows: list[Row] = field(default_factory=list)
+    column_questions: list[ColumnQuestion] = field(default_factory=list)
+    date_question: DateQuestion | None = None
+
+
+def read_staff(content: bytes, options: Options) -> Reading:
+    """Raises `UnreadableFile` when there is nothing to show of the file."""
+    findings = Findings()
+    sheets = open_sheets(content, findings)
+    tables = find_tables(sheets, options, findings)
+    reading = Reading([sheet.name for sheet in sheets], tables, findings)
+    findings.errors += _unmatched_options(options, sheets, tables)
+    reading.column_questions = [
+        _column_question(table, missing)
+        for table in tables
+        for missing in missing_fields(table.columns)
+    ]
+    if findings.errors or reading.column_questions:
+        return reading
+    dates, reading.date_question = settle_orders(
+        tables, options.date_order, timezone.localdate(), findings
+    )
+    reading.rows = _without_repeats(
+        row
+        for table, date_columns in zip(tables, dates, strict=True)
+        for row in RowReader(table, date_columns, options.statuses)
+    )
+    for table in tables:
+        findings.warnings += _ignored_leaver_columns(table)
+    if any(row.name_guessed for row in reading.rows):
+        message = _("Full names were split into given names and surnames by a guess. Check them.")
+        findings.warnings.append(Problem(message))
+    if not reading.rows:
+        findings.errors.append(Problem(_("There are no people in this file.")))
+    return reading
+
+
+def _unmatched_options(
+    options: Options, sheets: Sequence[Sheet], tables: Sequence[Table]
+) -> list[Problem]:
+    """A misspelt option must not pass for an obeyed one."""
+    sheet_names = [sheet.name for sheet in sheets]
+    if unknown := _not_among(options.sheets, sheet_names):
+        message = _("The file has no sheet “%(name)s”. Its sheets are: %(names)s.")
+        names = ", ".join(sheet_names) or "—"
+        return [Problem(message % {"name": name, "names": names}) for name in unknown]
+    headers = list(dict.fromkeys(header for table in tables for header in table.headers))
+    message = _("The file has no column “%(name)s”. Its columns are: %(names)s.")
+    return [
+        Problem(message % {"name": name, "names": ", ".join(headers)})
+        for name in _not_among(options.columns, headers)
+    ]
+
+
+def _not_among(wanted: Iterable[str], present: Iterable[str]) -> list[str]:
+    keys = {squash(name) for name in present}
+    return [name for name in wanted if squash(name) not in keys]
+
+
+def _column_question(table: Table, missing: Field) -> ColumnQuestion:
+    if missing is Field.CODE:
+        message = _("No column was recognised as the staff code. The columns are: %(names)s.")
+    else:
+        message = _("No column was recognised as the name. The columns are: %(names)s.")
+    problem = Problem(message % {"names": ", ".join(table.headers)}, table.place)
+    return ColumnQuestion(problem, missing)
+
+
+def _without_repeats(rows: Iterable[Row]) -> list[Row]:
+    kept: list[Row] = []
+    by_code: dict[str, Row] = {}
+    for row in rows:
+        first = by_code.setdefault(row.code.casefold(), row) if row.code else row
+        if first is row:
+            kept.append(row)
+        elif _is_copy(row, first):
+            message = _("Skipped: the same as %(place)s.") % {"place": _place(first)}
+            first.warnings.append(row.problem(None, message))
+        else:
+            message = _("The code %(code)s is in %(first)s and in %(second)s, with different data.")
+            details = {"code": row.code, "first": _place(first), "second": _place(row)}
+            row.refuse(Field.CODE, message % details)
+            row.repeats = first
+            kept.append(row)
+    return kept
+
+
+def _is_copy(row: Row, first: Row) -> bool:
+    same_status = (row.meaning or squash(row.status)) == (first.meaning or squash(first.status))
+    return same_status and _content(row) == _content(first) and row.unread == first.unread
+
+
+def _place(row: Row) -> str:
+    return describe_place(row.table.place, row.number)
+
+
+def _ignored_leaver_columns(table: Table) -> list[Problem]:
+    """Without a status or an exit date everyone is taken as employed, which may not be so."""
+    if Field.STATUS in table.columns or Field.LEFT_ON in table.columns:
+        return []
+    message = _(
+        "This column was ignored, but it may say who has left. If so, use it as the status."
+    )
+    return [
+        Problem(message, table.place, column=header)
+        for index, header in enumerate(table.headers)
+        if table.samples[index]
+        and not table.field_at(index)
+        and _HINTS_AT_LEAVERS.search(squash(header).replace("trabaja", ""))
+    ]

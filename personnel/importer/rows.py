@@ -1,0 +1,176 @@
+"""Turns a table's lines into people, as the file describes them."""
+
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from datetime import date
+
+from django.core.exceptions import ValidationError
+from django.core.validators import validate_email
+from django.utils.translation import gettext as _
+
+from personnel.importer.cells import BadCell, as_written, name_text, squash, text
+from personnel.importer.date_orders import DateColumn
+from personnel.importer.layout import Line, Table
+from personnel.importer.options import FULL_NAMES, Field, Meaning
+from personnel.importer.problems import Problem
+from personnel.importer.values.codes import read_code, written_as_decimals
+from personnel.importer.values.names import Name, split_name, surnames_come_first
+from personnel.importer.values.statuses import names_leavers, obvious_meaning
+
+_SCIENTIFIC = re.compile(r"\d[.,]\d+E\+\d+", re.IGNORECASE)
+_BRACKETED_EMAIL = re.compile(r"(?:.*<|mailto:)([^<>]+)>?", re.IGNORECASE)
+_LONGEST_EMAIL = 254
+
+
+@dataclass(slots=True)
+class Row:
+    """One person. An empty text or None means that the file does not say."""
+
+    table: Table
+    number: int
+    code: str = ""
+    first_name: str = ""
+    last_name: str = ""
+    name_guessed: bool = False
+    area: str = ""
+    position: str = ""
+    email: str = ""
+    phone: str = ""
+    hired_on: date | None = None
+    left_on: date | None = None
+    status: str = ""
+    # None when the status is empty, or has to be asked about.
+    meaning: Meaning | None = None
+    errors: list[Problem] = field(default_factory=list)
+    warnings: list[Problem] = field(default_factory=list)
+    # Cells that could not be read, as they were written.
+    unread: dict[Field, str] = field(default_factory=dict)
+    # The earlier row that has the same code and other data.
+    repeats: "Row | None" = None
+
+    def problem(self, held: Field | None, message: str) -> Problem:
+        column = self.table.header(held) if held else None
+        return Problem(message, self.table.place, self.number, column)
+
+    def refuse(self, held: Field | None, message: str) -> None:
+        self.errors.append(self.problem(held, message))
+
+    def warn(self, held: Field | None, message: str) -> None:
+        self.warnings.append(self.problem(held, message))
+
+
+class RowReader:
+    """Holds what is decided once for a whole table, such as the order of its names."""
+
+    def __init__(
+        self, table: Table, dates: Mapping[Field, DateColumn], statuses: Mapping[str, Meaning]
+    ) -> None:
+        self.table = table
+        self.dates = dates
+        self.statuses = {squash(value): meaning for value, meaning in statuses.items()}
+        code_index = table.columns[Field.CODE][0]
+        self.decimal_codes = written_as_decimals(line.cell(code_index) for line in table.lines)
+        self.full_name = next((held for held in FULL_NAMES if held in table.columns), None)
+        self.surnames_first = self.full_name is Field.SURNAMES_FIRST or (
+            self.full_name is Field.FULL_NAME
+            and surnames_come_first(self._names(line, Field.FULL_NAME) for line in table.lines)
+        )
+        self.status_header = table.header(Field.STATUS) or ""
+        self.usual_width = min((len(line.cells) for line in table.lines), default=0)
+
+    def __iter__(self) -> Iterator[Row]:
+        return map(self._read, self.table.lines)
+
+    def _read(self, line: Line) -> Row:
+        row = Row(self.table, line.number)
+        row.first_name, row.last_name, row.name_guessed = self._name(line)
+        row.area = self._text(line, Field.AREA)
+        row.position = self._text(line, Field.POSITION)
+        self._check_alignment(line, row)
+        self._read_code(line, row)
+        self._read_status(line, row)
+        self._read_email(line, row)
+        self._read_phone(line, row)
+        row.hired_on = self._date(line, row, Field.HIRED_ON)
+        row.left_on = self._date(line, row, Field.LEFT_ON)
+        if "\ufffd" in row.first_name + row.last_name:
+            row.warn(Field.FIRST_NAME, _("A letter of this name was lost when the file was saved."))
+        return row
+
+    def _text(self, line: Line, held: Field) -> str:
+        for index in self.table.columns.get(held, ()):
+            if value := text(line.cell(index)):
+                return value
+        return ""
+
+    def _names(self, line: Line, held: Field) -> str:
+        parts = (name_text(line.cell(index)) for index in self.table.columns[held])
+        return " ".join(filter(None, parts))
+
+    def _name(self, line: Line) -> Name:
+        if self.full_name:
+            return split_name(self._names(line, self.full_name), surnames_first=self.surnames_first)
+        return Name(self._names(line, Field.FIRST_NAME), self._names(line, Field.LAST_NAME))
+
+    def _check_alignment(self, line: Line, row: Row) -> None:
+        width = len(self.table.headers)
+        if not self.table.sheet.delimited or len(line.cells) <= width:
+            return
+        message = _("The row has more cells than the header. Look for a stray separator in it.")
+        if any(map(as_written, line.cells[width:])):
+            row.refuse(None, message)
+        elif len(line.cells) > self.usual_width:
+            row.warn(None, message)
+
+    def _read_code(self, line: Line, row: Row) -> None:
+        cells = [line.cell(index) for index in self.table.columns[Field.CODE]]
+        try:
+            row.code = read_code(cells, decimals=self.decimal_codes)
+        except BadCell as bad:
+            row.refuse(Field.CODE, str(bad))
+            row.unread[Field.CODE] = as_written(cells[0])
+        else:
+            if not row.code:
+                row.refuse(Field.CODE, _("The code is missing."))
+
+    def _read_status(self, line: Line, row: Row) -> None:
+        row.status = self._text(line, Field.STATUS)
+        if not row.status and names_leavers(line.heading):
+            row.status = line.heading
+        if row.status:
+            row.meaning = self.statuses.get(squash(row.status)) or obvious_meaning(
+                row.status, self.status_header
+            )
+
+    def _read_email(self, line: Line, row: Row) -> None:
+        written = self._text(line, Field.EMAIL)
+        if not written:
+            return
+        bracketed = _BRACKETED_EMAIL.fullmatch(written[:_LONGEST_EMAIL])
+        email = bracketed[1] if bracketed else written
+        try:
+            validate_email(email)
+        except ValidationError:
+            message = _("“%(value)s” is not an e-mail address, and was left out.")
+            row.warn(Field.EMAIL, message % {"value": written[:_LONGEST_EMAIL]})
+        else:
+            row.email = email
+
+    def _read_phone(self, line: Line, row: Row) -> None:
+        phone = self._text(line, Field.PHONE).removeprefix("'")
+        if _SCIENTIFIC.fullmatch(phone):
+            message = _("The phone %(value)s has lost digits, and was left out.")
+            row.warn(Field.PHONE, message % {"value": phone})
+        else:
+            row.phone = phone.removesuffix(".0")
+
+    def _date(self, line: Line, row: Row, held: Field) -> date | None:
+        if not (column := self.dates.get(held)):
+            return None
+        try:
+            return column.read(line.cell(column.index))
+        except BadCell as bad:
+            row.refuse(held, str(bad))
+            row.unread[held] = as_written(line.cell(column.index))
+            return None

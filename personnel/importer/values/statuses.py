@@ -1,0 +1,62 @@
+"""What a status value means. Only the obvious ones are decided here; the rest are asked about."""
+
+import re
+from functools import lru_cache
+
+from personnel.importer.cells import squash, words
+from personnel.importer.options import Field, Meaning
+from personnel.importer.spellings import spelling_of
+
+_ACTIVE = frozenset(
+    """activo activa activos activoa enactivo active current currentemployee employed alta dealta
+    vigente contratado contratada laborando trabajando working reingreso""".split()
+)
+_YES = {"true", "verdadero", "si", "s", "yes", "y", "1"}
+_NO = {"false", "falso", "no", "n", "0"}
+_LEFT = frozenset(
+    """renuncia renuncio despido despedido despedida cesado cesada finiquitado finiquitada
+    desvinculado desvinculada resigned dismissed fired exempleado formeremployee""".split()
+)
+_LEFT_WORDS = {"baja", "terminated"}
+# A Mexican state, sick leave as Spain calls it, and exits that have not happened.
+_DOUBTFUL_WORDS = frozenset(
+    """california medica enfermedad maternidad maternal paternidad temporal incapacidad
+    not pendiente pending""".split()
+)
+_NEGATIONS = {"no", "sin", "non"}
+_LEAVERS = re.compile(
+    r"((lista|listado|relacion|reporte)(de)?)?(personal|empleados|trabajadores|colaboradores)?"
+    r"(dados?)?(de)?(bajas?|inactivos?|retirados?|cesados?|egresos|finiquitados|desvinculados"
+    r"|exempleados|terminated|terminations|leavers|former|inactive)(employees|staff)?\d*"
+)
+
+
+@lru_cache(maxsize=1024)
+def obvious_meaning(value: str, header: str) -> Meaning | None:
+    key, its_words = squash(value), words(value)
+    if is_yes_or_no(key) and value.isalnum():
+        return _answer_to(header, yes=key in _YES)
+    if key in _ACTIVE:
+        return Meaning.ACTIVE
+    if _DOUBTFUL_WORDS.intersection(its_words) or _NEGATIONS.intersection(its_words[:1]):
+        return None
+    if key in _LEFT or _LEFT_WORDS.intersection(its_words):
+        return Meaning.LEFT
+    return None
+
+
+def names_leavers(heading: str) -> bool:
+    """Whether a sheet's name or a heading, such as `Bajas 2024`, says that its people have left."""
+    return bool(_LEAVERS.fullmatch(squash(heading)))
+
+
+def is_yes_or_no(key: str) -> bool:
+    return key in _YES or key in _NO
+
+
+def _answer_to(header: str, *, yes: bool) -> Meaning | None:
+    """Under `Activo` a no may be leave or an exit; under `Baja` a yes and a no are both clear."""
+    spelling = spelling_of(header)
+    if spelling and spelling.field is Field.LEFT_ON:
+        return Meaning.LEFT if yes else Meaning.ACTIVE
+    return Meaning.ACTIVE if yes and spelling and spelling.field is Field.STATUS else None
