@@ -1,0 +1,214 @@
+"""The frame of every service: lock, authorise, and audit in the same transaction."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import replace
+from datetime import date, time
+from functools import cached_property
+from typing import TypeVar
+
+from django.core.exceptions import ValidationError
+from django.db import transaction
+from django.db.models import Model, QuerySet
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from accounts.models import Account
+from accounts.policy.access import Access, access_of
+from accounts.policy.gates import closed_gates
+from accounts.policy.rules import Refused
+from audit import trail
+from audit.actions import Action, Event
+from audit.actor import NO_REASON, Actor, Category, Reason
+from audit.models import Entry
+from config.values import LARGEST_ID, FieldErrors, clean_reason, invalid
+from personnel.models import Person
+
+M = TypeVar("M", bound=Model)
+Values = Mapping[str, object]
+
+CORRECTION_PREFIX = "[CORRECCIÓN] "
+_FAILURES = (Action.ACCESS_DENIED, Action.LOGIN_FAILED, Action.LOCKOUT)
+
+
+class AlreadyDone(ValidationError):
+    """The same form arrived twice."""
+
+
+class Act:
+    """One change in progress, under the write lock."""
+
+    def __init__(self, actor: Actor, why: Reason, routine: str) -> None:
+        self.now = actor.at or timezone.now()
+        self.today = timezone.localdate(self.now)
+        # Handing this actor to another service makes that service part of this act.
+        self.actor = replace(actor, at=self.now, only_once=False)
+        self.why = why
+        self._routine = routine
+        # Whom the act is about, for the entry of a refusal.
+        self.subject: Model | None = None
+
+    @cached_property
+    def access(self) -> Access:
+        """The actor's permissions, read under the lock so that they cannot be out of date."""
+        if self.actor.is_system:
+            return Access.of_system(self.today)
+        account = (
+            Account.objects.select_related("person").filter(pk=self.actor.account_id or 0).first()
+        )
+        if account is None or closed_gates(account, self.today):
+            return Access(day=self.today)
+        return access_of(account, self.today, self.actor.active_role_id)
+
+    @cached_property
+    def reason(self) -> str:
+        errors, text = FieldErrors(), ""
+        with errors.on("change_reason"):
+            text = clean_reason(self.why.text.strip() or str(self._routine))
+        if self.why.category and self.why.category not in Category.values:
+            errors.add("category", _("Choose one of the listed options."))
+        errors.raise_any()
+        is_unmarked = self.why.is_correction and not text.startswith(CORRECTION_PREFIX)
+        return CORRECTION_PREFIX + text if is_unmarked else text
+
+    def require(self, code: str, subject: Person | Account | None = None) -> None:
+        if subject is not None and subject.pk:
+            self.subject = subject
+        allowed = self.access.reaches(code, subject) if subject else self.access.allows(code)
+        if not allowed:
+            raise Refused.missing(code)
+
+    def person(self, person_id: int, code: str, *, even_terminated: bool = False) -> Person:
+        """A person on whom the actor may use `code`."""
+        self.require(code)
+        person = find(Person.objects.select_related("area", "position", "account"), person_id)
+        self.require(code, person)
+        if not even_terminated:
+            self.refuse_terminated(person)
+        return person
+
+    def account(self, account_id: int, code: str) -> Account:
+        """An account on which the actor may use `code`."""
+        self.require(code)
+        account = find(Account.objects.select_related("person__area"), account_id)
+        self.require(code, account)
+        self.refuse_terminated(account.person)
+        return account
+
+    def refuse_terminated(self, person: Person | None) -> None:
+        if person is not None and person.is_terminated(self.today):
+            raise terminal_state()
+
+    def record(
+        self,
+        event: Event,
+        about: Model | str,
+        *,
+        thing: Model | None = None,
+        before: Values | None = None,
+        after: Values | None = None,
+        hidden_until: date | None = None,
+    ) -> None:
+        entry = self.entry(event, about, thing=thing, before=before, after=after)
+        entry.hidden_until = hidden_until
+        trail.append([entry])
+
+    def entry(
+        self,
+        event: Event,
+        about: Model | str,
+        *,
+        thing: Model | None = None,
+        before: Values | None = None,
+        after: Values | None = None,
+    ) -> Entry:
+        """An entry for `trail.append`. `thing` is the row changed, if not `about` itself."""
+        thing = thing or (about if isinstance(about, Model) else None)
+        role = self.access.active_role if self.actor.active_role_id else None
+        entry = Entry(
+            at=self.now,
+            act_id=self.actor.act_id,
+            actor_id=self.actor.account_id,
+            actor_name=self.actor.username,
+            active_role=(role.role_name or "") if role else "",
+            channel=self.actor.channel.value,
+            address=self.actor.address,
+            os_user=self.actor.os_user,
+            action=event.action.value,
+            event=event.name,
+            entity=thing._meta.model_name or "" if thing else "",
+            entity_id=thing.pk if thing else None,
+            label=str(about),
+            before=_frozen(before),
+            after=_frozen(after),
+            reason="" if event is Event.REFUSED else self.reason,
+            category=str(self.why.category),
+            is_correction=self.why.is_correction,
+        )
+        if isinstance(about, Account):
+            entry.account_id, entry.person_id = about.pk, about.person_id
+        elif isinstance(about, Person):
+            entry.person_id = about.pk
+        return entry
+
+
+@contextmanager
+def acting(actor: Actor, why: Reason = NO_REASON, routine: str = "") -> Iterator[Act]:
+    """Run a change as one transaction. With no `routine` reason, `why` must give one.
+
+    Every write must end by extending the one audit chain, so writers queue on its head anyway.
+    Taking that lock first leaves no race between them and no lock order to get wrong.
+    """
+    act = None
+    try:
+        with transaction.atomic():
+            trail.lock()
+            if actor.only_once and _was_done(actor):
+                raise AlreadyDone(_("That was already saved, so it was not done again."), "repeat")
+            act = Act(actor, why, routine)
+            yield act
+    except Refused as refusal:
+        record_refusal(actor, refusal, act.subject if act else None)
+        raise
+
+
+def record_refusal(actor: Actor, refusal: Refused, about: Model | str | None = None) -> None:
+    with acting(replace(actor, only_once=False)) as act:
+        cause = {"permission": refusal.permission, "rule": refusal.rule}
+        act.record(Event.REFUSED, about or "", after={k: v for k, v in cause.items() if v})
+
+
+def find(rows: QuerySet[M], pk: int | None, field: str = "__all__") -> M:
+    """The row with that id, or an error beside `field`."""
+    row = rows.filter(pk=pk).first() if pk is not None and 0 < pk <= LARGEST_ID else None
+    if row is None:
+        message = _("There is no such %(thing)s.") % {"thing": rows.model._meta.verbose_name}
+        raise invalid(field, message, "not_found")
+    return row
+
+
+def terminal_state() -> ValidationError:
+    message = _("Terminal state: a terminated person's record cannot be changed")
+    return ValidationError(message, "terminal_state")
+
+
+def differences(before: Values, after: Values) -> tuple[Values, Values]:
+    """Only the values that changed, as they were and as they are."""
+    changed = [key for key in after if before.get(key) != after[key]]
+    return {key: before.get(key) for key in changed}, {key: after[key] for key in changed}
+
+
+def _was_done(actor: Actor) -> bool:
+    return Entry.objects.filter(act_id=actor.act_id).exclude(action__in=_FAILURES).exists()
+
+
+def _frozen(values: Values | None) -> dict[str, object] | None:
+    return None if values is None else {key: _plain(value) for key, value in values.items()}
+
+
+def _plain(value: object) -> object:
+    if value is None or isinstance(value, int):
+        return value
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    return value.isoformat() if isinstance(value, date | time) else str(value)

@@ -1,0 +1,140 @@
+"""The built-in codes and roles. Installing them again adds only what is missing."""
+
+from typing import NamedTuple
+
+from django.utils import timezone
+from django.utils.translation import gettext_noop
+
+from accounts.models import Permission, Role, RoleCode
+from accounts.permissions import BUILT_IN, EVERYTHING, MANAGE_STAFF, MODULES, Scope
+from config.values import fold
+
+VIEW = (
+    "employees:read",
+    "areas:read",
+    "positions:read",
+    "processes:read",
+    "machines:read",
+    "operations:read",
+    "production:read",
+    "quality:read",
+    "reports:dashboard",
+)
+
+
+class BuiltInRole(NamedTuple):
+    name: str
+    level: int
+    description: str
+    codes: tuple[str, ...]
+    own_codes: tuple[str, ...] = ()
+
+
+ROLES = (
+    BuiltInRole(
+        Role.ADMINISTRATOR, 100, gettext_noop("Does everything, in every module."), (EVERYTHING,)
+    ),
+    BuiltInRole(
+        "RRHH",
+        80,
+        gettext_noop("Keeps the staff, their accounts and their roles."),
+        (
+            *(f"{module}:*" for module in MODULES if module != "reports"),
+            "reports:dashboard",
+            "reports:staff",
+        ),
+    ),
+    BuiltInRole(
+        "Gerencia",
+        70,
+        gettext_noop("Sees the plant, the reports and the audit trail."),
+        (*VIEW, "audit:read", "reports:staff"),
+    ),
+    BuiltInRole(
+        "Jefe de Operaciones",
+        70,
+        gettext_noop("Manages the staff, the machines and the processes."),
+        (*VIEW, *MANAGE_STAFF, "machines:manage", "processes:manage"),
+    ),
+    BuiltInRole(
+        "Inspector",
+        65,
+        gettext_noop("Manages the staff, production, quality and the machines."),
+        (
+            *VIEW,
+            *MANAGE_STAFF,
+            "production:manage",
+            "quality:manage",
+            "machines:manage",
+            "audit:read",
+        ),
+    ),
+    BuiltInRole(
+        "Supervisor",
+        60,
+        gettext_noop("Runs a shift and puts people on machines."),
+        (*VIEW, "operations:assign"),
+    ),
+    BuiltInRole(
+        "Auditor",
+        50,
+        gettext_noop("Reads the audit trail and checks who had access."),
+        (
+            "employees:read",
+            "users:read",
+            "roles:read",
+            "audit:read",
+            "audit:export",
+            "access:check",
+            "reports:dashboard",
+        ),
+    ),
+    BuiltInRole(
+        Role.DEFAULT,
+        20,
+        gettext_noop("Works on the floor. Every new account starts with this role."),
+        ("production:read",),
+        ("production:manage",),
+    ),
+    BuiltInRole(
+        "Empleado",
+        20,
+        gettext_noop("Sees their own details."),
+        ("areas:read", "positions:read"),
+        ("employees:read:personal",),
+    ),
+    BuiltInRole("Invitado", 10, gettext_noop("Sees only the list of areas."), ("areas:read",)),
+)
+
+
+def install() -> None:
+    now = timezone.now()
+    known = set(Permission.objects.values_list("code", flat=True))
+    wildcards = (EVERYTHING, *(f"{module}:*" for module in MODULES), "employees:read:*")
+    Permission.objects.bulk_create(
+        Permission(
+            code=code,
+            created_at=now,
+            sensitive_since=now if code in BUILT_IN and BUILT_IN[code].sensitive else None,
+        )
+        for code in (*BUILT_IN, *wildcards)
+        if code not in known
+    )
+    ids = dict(Permission.objects.values_list("code", "pk"))
+    for built_in in ROLES:
+        role, _ = Role.objects.get_or_create(
+            key=fold(built_in.name),
+            is_built_in=True,
+            defaults={
+                "name": built_in.name,
+                "level": built_in.level,
+                "description": built_in.description,
+            },
+        )
+        held = role.held_codes()
+        RoleCode.objects.bulk_create(
+            RoleCode(role=role, permission_id=ids[code], scope=scope, added_at=now)
+            for scope, codes in ((Scope.ALL, built_in.codes), (Scope.OWN, built_in.own_codes))
+            for code in codes
+            if code not in held
+        )

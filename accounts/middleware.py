@@ -1,0 +1,74 @@
+"""Reads the login, employment and permissions from the database on every request."""
+
+from typing import Any, cast
+
+from django.contrib import messages
+from django.contrib.auth.middleware import AuthenticationMiddleware
+from django.contrib.auth.models import AnonymousUser
+from django.http import HttpRequest, HttpResponse
+from django.middleware.csrf import rotate_token
+from django.shortcuts import redirect
+from django.utils import timezone
+from django.utils.cache import add_never_cache_headers
+from django.utils.functional import SimpleLazyObject
+from django.utils.translation import gettext as _
+
+from accounts.models import Login
+from accounts.policy.access import Access, access_of
+from accounts.services import logins
+from config.web.requests import Request, actor_of
+
+SESSION_KEY = "login"
+# The pages left to someone who has to change their password.
+ALWAYS_OPEN = frozenset({"password", "logout", "login", "language", "healthz"})
+
+
+def attach(request: Request, login: Login | None) -> None:
+    """Make `login` the one behind this request."""
+    request.login = login
+    if login is None:
+        request.user, request.access = AnonymousUser(), Access(day=request.today)
+        return
+    request.user = login.account
+    access = SimpleLazyObject(lambda: access_of(login.account, request.today, login.active_role_id))
+    request.access = cast(Access, access)
+
+
+def start_browser_login(request: Request, login: Login) -> None:
+    end_browser_login(request)
+    request.session[SESSION_KEY] = login.key
+    rotate_token(request)
+    attach(request, login)
+
+
+def end_browser_login(request: Request) -> None:
+    if request.login:
+        logins.sign_out(actor_of(request), login_id=request.login.pk)
+    request.session.flush()
+
+
+class LoginMiddleware(AuthenticationMiddleware):
+    def process_request(self, http_request: HttpRequest) -> None:
+        request = cast(Request, http_request)
+        request.now = timezone.now()
+        request.today = timezone.localdate(request.now)
+        # The API takes only its own tokens, never a browser's login.
+        key = None if request.path.startswith("/api/") else request.session.get(SESSION_KEY)
+        attach(request, logins.resume(key, Login.Kind.BROWSER, request.now) if key else None)
+        if key and request.login is None:
+            request.session.flush()
+            messages.warning(request, _("Your login has ended. Sign in again."))
+
+    def process_view(self, request: Request, *view: Any) -> HttpResponse | None:
+        if request.login is None or request.resolver_match is None:
+            return None
+        if request.resolver_match.view_name in ALWAYS_OPEN:
+            return None
+        if request.login.account.must_change_password(request.now):
+            return redirect("password")
+        return None
+
+    def process_response(self, request: Request, response: HttpResponse) -> HttpResponse:
+        # Terminals are shared, so the Back button must show nothing after signing out.
+        add_never_cache_headers(response)
+        return response

@@ -1,0 +1,117 @@
+from datetime import date
+from typing import Self
+
+from django.db import models
+from django.db.models import F, Q
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from accounts.models.accounts import Account
+from accounts.models.roles import Permission, Role
+from accounts.permissions import Scope
+from personnel.models import Position, Termination
+
+
+class GrantQuerySet(models.QuerySet["Grant"]):
+    def roles(self) -> Self:
+        return self.filter(role__isnull=False)
+
+    def specials(self) -> Self:
+        return self.filter(role=None)
+
+    def unexpired(self, day: date) -> Self:
+        """In force or yet to begin."""
+        return self.filter(
+            Q(last_day=None) | Q(last_day__gte=day),
+            # A loan falls on its lender's termination date, before any task has marked it.
+            Q(lent_from__account__person__ends_on=None)
+            | Q(lent_from__account__person__ends_on__gt=day),
+            ended_at=None,
+        )
+
+    def in_force(self, day: date) -> Self:
+        return self.unexpired(day).filter(Q(first_day=None) | Q(first_day__lte=day))
+
+    def of_current_holders(self, day: date) -> Self:
+        """Leaves out leavers whose grants the task has not marked as ended yet."""
+        return self.filter(Q(account__person__ends_on=None) | Q(account__person__ends_on__gt=day))
+
+    def principal_first(self) -> Self:
+        """When the principal role is not in force, the highest one that is takes its place."""
+        return self.order_by("-is_principal", "-role__level", "pk")
+
+
+class Grant(models.Model):
+    """A role, or one special permission, given to an account.
+
+    What it gives and its days never change: it is ended, and another is made.
+    """
+
+    account = models.ForeignKey(
+        Account, models.PROTECT, related_name="grants", verbose_name=_("account")
+    )
+    role = models.ForeignKey(
+        Role, models.PROTECT, null=True, related_name="grants", verbose_name=_("role")
+    )
+    is_principal = models.BooleanField(_("principal"), default=False)
+    from_position = models.ForeignKey(
+        Position, models.PROTECT, null=True, related_name="+", verbose_name=_("position")
+    )
+    lent_from = models.ForeignKey(
+        "self", models.PROTECT, null=True, related_name="loans", verbose_name=_("lent from")
+    )
+
+    permission = models.ForeignKey(
+        Permission, models.PROTECT, null=True, related_name="grants", verbose_name=_("permission")
+    )
+    scope = models.CharField(_("scope"), max_length=8, choices=Scope, default=Scope.ALL)
+    is_denial = models.BooleanField(_("denial"), default=False)
+
+    first_day = models.DateField(_("first day"), null=True)
+    last_day = models.DateField(_("last day"), null=True)
+    granted_at = models.DateTimeField(_("given"))
+    granted_by = models.TextField(_("given by"))
+    reason = models.TextField(_("reason"))
+    ended_at = models.DateTimeField(_("ended"), null=True)
+    ended_by = models.TextField(_("ended by"), blank=True)
+    end_reason = models.TextField(_("reason for ending"), blank=True)
+    termination = models.ForeignKey(
+        Termination, models.PROTECT, null=True, related_name="ended_grants"
+    )
+
+    objects = GrantQuerySet.as_manager()
+
+    class Meta:
+        verbose_name = _("grant")
+        verbose_name_plural = _("grants")
+        constraints = [
+            models.CheckConstraint(
+                condition=Q(role__isnull=False, permission=None, is_denial=False)
+                | Q(role=None, permission__isnull=False, is_principal=False, lent_from=None),
+                name="grant_is_role_or_special",
+            ),
+            models.CheckConstraint(
+                condition=Q(last_day__gte=F("first_day")), name="grant_dates_in_order"
+            ),
+            models.UniqueConstraint(
+                fields=["account"],
+                condition=Q(is_principal=True, ended_at=None),
+                name="one_principal_role",
+            ),
+        ]
+        indexes = [
+            models.Index(
+                fields=["last_day"], condition=Q(last_day__isnull=False), name="grant_expiring"
+            )
+        ]
+
+    def __str__(self) -> str:
+        return str(self.role or self.permission)
+
+    def has_begun(self, day: date) -> bool:
+        return self.first_day is None or self.first_day <= day
+
+    @property
+    def has_expired(self) -> bool:
+        """Whether it ran to its last day, rather than being ended before."""
+        return self.last_day is not None and self.last_day < timezone.localdate(self.ended_at)

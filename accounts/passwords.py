@@ -1,0 +1,108 @@
+"""Hashing, generating and judging passwords."""
+
+import secrets
+import unicodedata
+from dataclasses import dataclass, field
+from difflib import SequenceMatcher
+from functools import cache
+
+from django.conf import settings
+from django.contrib.auth import hashers, password_validation
+from django.core.exceptions import ValidationError
+from django.utils.translation import gettext as _
+
+from config.values import fold
+
+MAX_LENGTH = 1024
+_TOO_SIMILAR = 0.65
+# No i, l, o, 0 or 1, which are misread on a printed slip.
+_TEMPORARY_ALPHABET = "abcdefghjkmnpqrstuvwxyz23456789"
+# Django's list of common passwords is mostly English.
+_COMMON_STEMS = frozenset(
+    {"contrasena", "micontrasena", "password", "clave", "bienvenido", "administrador", "gafete"}
+)
+
+
+class Hasher(hashers.BCryptSHA256PasswordHasher):
+    """bcrypt over SHA-256, since bcrypt alone takes at most 72 bytes."""
+
+    def __init__(self) -> None:
+        self.rounds = settings.GAFETE_BCRYPT_COST
+
+
+@dataclass(frozen=True)
+class Password:
+    """A password with its hash, which is slow and so is made before the write lock is taken."""
+
+    text: str = field(repr=False)
+    hash: str = field(repr=False)
+    is_temporary: bool
+
+
+def temporary() -> Password:
+    length = settings.GAFETE_TEMPORARY_PASSWORD_LENGTH
+    text = "".join(secrets.choice(_TEMPORARY_ALPHABET) for _i in range(length))
+    return Password(text, hashers.make_password(text), is_temporary=True)
+
+
+def chosen(text: str, *, full_name: str, username: str, is_temporary: bool = False) -> Password:
+    """A password that someone typed. It raises ValidationError if it breaks a rule."""
+    if not _is_hashable(text):
+        raise ValidationError(
+            _("A password has at most %(n)d characters, all of them printable.") % {"n": MAX_LENGTH}
+        )
+    text = _normal(text)
+    if len(text) < settings.GAFETE_PASSWORD_MIN_LENGTH:
+        raise ValidationError(
+            _("Write at least %(n)d characters.") % {"n": settings.GAFETE_PASSWORD_MIN_LENGTH}
+        )
+    if _is_common(fold(text)):
+        raise ValidationError(_("This password is too common. Try a few unrelated words."))
+    if _resembles(fold(text), full_name, username):
+        raise ValidationError(_("This password is too much like the name or the code."))
+    return Password(text, hashers.make_password(text), is_temporary)
+
+
+def matches(text: str, stored_hash: str | None) -> bool:
+    """Whether a password is right. It costs one hash even with no account or no password."""
+    if not _is_hashable(text):
+        text, stored_hash = "", None
+    return hashers.check_password(_normal(text), stored_hash or hashers.make_password(None))
+
+
+def are_same(one: str, other: str) -> bool:
+    return _normal(one) == _normal(other)
+
+
+def stronger_hash(text: str, stored_hash: str) -> str:
+    """The hash of a right password at today's cost, which may be the stored one."""
+    is_outdated = hashers.get_hasher().must_update(stored_hash)
+    return hashers.make_password(_normal(text)) if is_outdated else stored_hash
+
+
+def _normal(text: str) -> str:
+    return unicodedata.normalize("NFC", text)
+
+
+def _is_hashable(text: str) -> bool:
+    return len(text) <= MAX_LENGTH and not any(c == "\0" or "\ud800" <= c <= "\udfff" for c in text)
+
+
+@cache
+def _common_passwords() -> set[str]:
+    return password_validation.CommonPasswordValidator().passwords
+
+
+def _is_common(folded: str) -> bool:
+    return (
+        folded.strip() in _common_passwords()
+        or folded.rstrip("0123456789.!*") in _COMMON_STEMS
+        or len(set(folded)) == 1
+    )
+
+
+def _resembles(folded: str, full_name: str, username: str) -> bool:
+    # Django's validator compares bags of letters and heeds accents; this compares folded runs.
+    name = fold(full_name)
+    parts = {name, name.replace(" ", ""), *name.split(), fold(username)}
+    return any(SequenceMatcher(a=folded, b=part).ratio() >= _TOO_SIMILAR for part in parts)

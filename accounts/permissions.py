@@ -1,0 +1,152 @@
+"""Permission codes: their grammar, how a held code covers a wanted one, and the built-in ones."""
+
+import re
+from typing import NamedTuple
+
+from django.db.models import TextChoices
+from django.utils.translation import gettext_lazy as _
+from django_stubs_ext import StrOrPromise
+
+EVERYTHING = "*:*"
+CODE_MAX_LENGTH = 100
+
+_WORD = "[a-z][a-z0-9_]*"
+CODE = re.compile(rf"{_WORD}:{_WORD}(:{_WORD})?")
+WILDCARD = re.compile(rf"\*:\*|{_WORD}:\*|{_WORD}:{_WORD}:\*")
+
+
+class Scope(TextChoices):
+    OWN = "own", _("Their own record")
+    AREA = "area", _("Their area")
+    ALL = "all", _("Everyone")
+
+
+SCOPE_WIDTH: dict[str | None, int] = {None: 0, Scope.OWN: 1, Scope.AREA: 2, Scope.ALL: 3}
+
+
+def stem(code: str) -> str:
+    """A code without its wildcard: `payroll:*` is `payroll`, and `*:*` is empty."""
+    return "" if code == EVERYTHING else code.removesuffix(":*")
+
+
+def lies_under(code: str, other: str) -> bool:
+    """Whether `code` is `other` or part of it. This is the reach of a denial."""
+    root = stem(other)
+    return not root or f"{code}:".startswith(f"{root}:")
+
+
+def covers(held: str, wanted: str, *, sensitive: bool) -> bool:
+    """Whether holding one code gives another. An action does not give its sensitive fields."""
+    if held == wanted:
+        return True
+    return lies_under(wanted, held) and (held.endswith("*") or not sensitive)
+
+
+class BuiltIn(NamedTuple):
+    label: StrOrPromise
+    sensitive: bool = False
+
+
+BUILT_IN = {
+    "employees:read": BuiltIn(_("See the staff list")),
+    "employees:read:personal": BuiltIn(_("See e-mails and phones")),
+    "employees:read:work": BuiltIn(_("See hire dates, periods and role history")),
+    "employees:read:hierarchy": BuiltIn(_("See managers and their teams")),
+    "employees:read:absences": BuiltIn(_("See absence dates")),
+    "employees:read:reasons": BuiltIn(_("See confidential reasons"), True),
+    "employees:create": BuiltIn(_("Hire people")),
+    "employees:update": BuiltIn(_("Edit records and absences")),
+    "employees:delete": BuiltIn(_("Terminate people")),
+    "employees:toggle_access": BuiltIn(_("Switch production workers' access on and off")),
+    "employees:rehire": BuiltIn(_("Rehire people and void terminations"), True),
+    "employees:manage_any": BuiltIn(_("Edit people of any rank"), True),
+    "employees:import": BuiltIn(_("Import spreadsheets"), True),
+    "employees:export": BuiltIn(_("Export staff and absences"), True),
+    "users:read": BuiltIn(_("See accounts")),
+    "users:create": BuiltIn(_("Open accounts"), True),
+    "users:update": BuiltIn(_("Edit, disable and enable accounts"), True),
+    "users:delete": BuiltIn(_("Close accounts"), True),
+    "users:reset_password": BuiltIn(_("Reset passwords and unlock accounts"), True),
+    "users:assign_roles": BuiltIn(_("Give and lend roles"), True),
+    "users:grant": BuiltIn(_("Grant and deny special permissions"), True),
+    "roles:read": BuiltIn(_("See roles")),
+    "roles:create": BuiltIn(_("Create roles and custom codes"), True),
+    "roles:update": BuiltIn(_("Edit roles"), True),
+    "roles:delete": BuiltIn(_("Retire roles"), True),
+    "areas:read": BuiltIn(_("See areas")),
+    "areas:manage": BuiltIn(_("Manage areas")),
+    "positions:read": BuiltIn(_("See positions")),
+    "positions:manage": BuiltIn(_("Manage positions and absence types")),
+    "processes:read": BuiltIn(_("See processes")),
+    "processes:manage": BuiltIn(_("Manage processes")),
+    "machines:read": BuiltIn(_("See machines")),
+    "machines:manage": BuiltIn(_("Manage machines")),
+    "operations:read": BuiltIn(_("See the shift board and assignments")),
+    "operations:assign": BuiltIn(_("Assign people to machines")),
+    "crews:manage": BuiltIn(_("Manage crews, shifts and trades")),
+    "production:read": BuiltIn(_("See production")),
+    "production:manage": BuiltIn(_("Manage production")),
+    "quality:read": BuiltIn(_("See quality")),
+    "quality:manage": BuiltIn(_("Manage quality")),
+    "audit:read": BuiltIn(_("Read the audit trail"), True),
+    "audit:export": BuiltIn(_("Export the audit trail"), True),
+    "access:check": BuiltIn(_("Ask about another account's access"), True),
+    "access:review": BuiltIn(_("Run access reviews"), True),
+    "reports:dashboard": BuiltIn(_("See the dashboard")),
+    "reports:staff": BuiltIn(_("See staff reports")),
+}
+
+MODULES = {
+    "employees": _("People"),
+    "users": _("Accounts"),
+    "roles": _("Roles"),
+    "areas": _("Areas"),
+    "positions": _("Positions"),
+    "processes": _("Processes"),
+    "machines": _("Machines"),
+    "operations": _("Operations"),
+    "crews": _("Crews"),
+    "production": _("Production"),
+    "quality": _("Quality"),
+    "audit": _("Audit"),
+    "access": _("Access"),
+    "reports": _("Reports"),
+}
+
+# Nothing in these hangs on a person, so a scope narrower than `all` would mean nothing.
+UNSCOPED_MODULES = frozenset({"*", "roles", "areas", "positions", "processes", "machines", "crews"})
+
+# Any of these opens the staff list, if only as a list of names.
+STAFF_LIST = tuple(code for code in BUILT_IN if lies_under(code, "employees:read"))
+
+MANAGE_STAFF = (
+    "employees:create",
+    "employees:update",
+    "employees:delete",
+    "employees:toggle_access",
+    "users:read",
+    "users:reset_password",
+    "users:assign_roles",
+    "roles:read",
+    "crews:manage",
+)
+
+ALIASES: dict[str, tuple[str, ...]] = {
+    "VIEW_STAFF": ("employees:read",),
+    "MANAGE_STAFF": MANAGE_STAFF,
+    "ASSIGN_OPERATIONS": ("operations:assign",),
+    "VIEW_AUDIT": ("audit:read",),
+    **{
+        f"{verb}_{module.upper()}": (f"{module}:{action}",)
+        for module in ("production", "quality", "machines", "processes")
+        for verb, action in (("VIEW", "read"), ("MANAGE", "manage"))
+    },
+}
+
+
+def module_of(code: str) -> str:
+    return code.partition(":")[0]
+
+
+def takes_scope(code: str) -> bool:
+    return module_of(code) not in UNSCOPED_MODULES

@@ -1,0 +1,1 @@
+"""Who may sign in, who holds what, and who may manage whom. Nothing here writes."""

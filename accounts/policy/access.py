@@ -1,0 +1,244 @@
+"""What an account holds on a day, read from the database and never cached between requests."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from datetime import date
+from functools import cached_property
+from typing import NamedTuple
+
+from django.db.models import FilteredRelation, Q
+from django.db.models.functions import Coalesce
+
+from accounts.models import Account, Grant, Role
+from accounts.permissions import EVERYTHING, SCOPE_WIDTH, Scope, covers, lies_under
+from accounts.policy.catalogue import Catalogue
+from config.batches import matching
+from personnel.models import Person
+
+
+class Holding(NamedTuple):
+    """One code that comes with one grant. A role with no codes has a row whose code is None."""
+
+    grant_id: int
+    code: str | None
+    scope: str
+    is_denial: bool = False
+    role_id: int | None = None
+    role_name: str | None = None
+    level: int | None = None
+    needs_second_factor: bool | None = None
+    is_principal: bool = False
+    lent_from_id: int | None = None
+    first_day: date | None = None
+    last_day: date | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Access:
+    day: date
+    # In force or yet to begin.
+    holdings: Sequence[Holding] = ()
+    account_id: int | None = None
+    person_id: int | None = None
+    area_id: int | None = None
+    picked_role_id: int | None = None
+    catalogue: Catalogue = field(default_factory=Catalogue)
+
+    @classmethod
+    def of_system(cls, day: date) -> "Access":
+        return cls(day=day, holdings=[Holding(0, EVERYTHING, Scope.ALL)])
+
+    @cached_property
+    def _begun(self) -> list[Holding]:
+        return [held for held in self.holdings if (held.first_day or self.day) <= self.day]
+
+    @cached_property
+    def roles(self) -> list[Holding]:
+        """One row for each role in force, the principal first."""
+        ordered = sorted(
+            (held for held in self._begun if held.role_id),
+            key=lambda held: (not held.is_principal, -(held.level or 0), held.grant_id),
+        )
+        first_of_each: dict[int | None, Holding] = {}
+        for held in ordered:
+            first_of_each.setdefault(held.role_id, held)
+        return list(first_of_each.values())
+
+    @property
+    def principal_role(self) -> str | None:
+        return self.roles[0].role_name if self.roles else None
+
+    @cached_property
+    def active_role(self) -> Holding | None:
+        return next((role for role in self.roles if role.role_id == self.picked_role_id), None)
+
+    @cached_property
+    def applying(self) -> list[Holding]:
+        """What counts now: special permissions, and the active role or else all roles."""
+        if self.active_role is None:
+            return self._begun
+        return [held for held in self._begun if held.role_id in (None, self.picked_role_id)]
+
+    @cached_property
+    def _denials(self) -> list[Holding]:
+        return [held for held in self._begun if held.is_denial]
+
+    def denials_of(self, code: str) -> list[Holding]:
+        return [held for held in self._denials if held.code and lies_under(code, held.code)]
+
+    def sources_of(self, code: str) -> list[Holding]:
+        """What gives a code, the widest scope first, whether or not a denial then takes it."""
+        return self._covering(code, self.applying)
+
+    def _covering(self, code: str, holdings: Sequence[Holding]) -> list[Holding]:
+        if code not in self.catalogue:
+            return []
+        sensitive = self.catalogue.is_sensitive(code)
+        found = [
+            held
+            for held in holdings
+            if held.code and not held.is_denial and covers(held.code, code, sensitive=sensitive)
+        ]
+        return sorted(found, key=lambda held: -SCOPE_WIDTH[held.scope])
+
+    @cached_property
+    def _scopes(self) -> dict[str, str | None]:
+        return {}
+
+    def scope(self, code: str) -> str | None:
+        """The widest scope with which a code is held, or None if it is not."""
+        if code not in self._scopes:
+            sources = [] if self.denials_of(code) else self.sources_of(code)
+            self._scopes[code] = sources[0].scope if sources else None
+        return self._scopes[code]
+
+    def given_scope(self, code: str) -> str | None:
+        """The scope that has been given, counting denied codes and grants yet to begin."""
+        sources = self._covering(code, self.holdings)
+        return sources[0].scope if sources else None
+
+    def allows(self, *any_of: str) -> bool:
+        return any(self.scope(code) for code in any_of)
+
+    def __contains__(self, code: str) -> bool:
+        """For templates: `{% if "employees:create" in request.access %}`."""
+        return self.allows(code)
+
+    def held_codes(self) -> dict[str, str]:
+        """Every code that is held, with its scope: wildcards expanded and denials removed."""
+        return {code: scope for code in sorted(self.catalogue.codes) if (scope := self.scope(code))}
+
+    @cached_property
+    def is_superuser(self) -> bool:
+        denials = [held.is_denial for held in self.applying if held.code == EVERYTHING]
+        return bool(denials) and not any(denials)
+
+    @property
+    def acting_rank(self) -> int:
+        return _rank(self.applying)
+
+    @property
+    def rank(self) -> int:
+        """The rank that protects this account from others."""
+        return _rank(self.holdings)
+
+    def reaches(self, code: str, subject: Person | Account) -> bool:
+        """Whether a code is held with a scope that takes in this person or account."""
+        person = subject.person if isinstance(subject, Account) else subject
+        if person is not None:
+            return self.reaches_ids(code, person.pk, person.area_id)
+        return self.scope(code) == Scope.ALL or (self.allows(code) and self.is_self(subject))
+
+    def reaches_ids(self, code: str, person_id: int | None, area_id: int | None) -> bool:
+        scope = self.scope(code)
+        if scope == Scope.AREA:
+            return area_id is not None and area_id == self.area_id
+        if scope == Scope.OWN:
+            return person_id is not None and person_id == self.person_id
+        return scope == Scope.ALL
+
+    def is_self(self, subject: Person | Account) -> bool:
+        own_id = self.account_id if isinstance(subject, Account) else self.person_id
+        return own_id is not None and subject.pk == own_id
+
+    def people(self, *any_of: str, via: str = "") -> Q:
+        """A filter for the people in scope. `via` is the path to the person, such as "person"."""
+        scope = max((self.scope(code) for code in any_of), key=SCOPE_WIDTH.__getitem__)
+        prefix = f"{via}__" if via else ""
+        if scope == Scope.ALL:
+            # Unlike an empty Q, this still means "everyone" when it is joined with `|`.
+            return ~Q(pk__in=[])
+        if scope is None or self.person_id is None:
+            return Q(pk__in=[])
+        if scope == Scope.AREA:
+            return Q((f"{prefix}area_id", self.area_id))
+        return Q((f"{prefix}pk", self.person_id))
+
+    def accounts(self, code: str, via: str = "") -> Q:
+        """A filter for the accounts in scope."""
+        prefix = f"{via}__" if via else ""
+        in_scope = self.people(code, via=f"{prefix}person")
+        if self.person_id is None and self.scope(code) in (Scope.AREA, Scope.OWN):
+            return Q((f"{prefix}pk", self.account_id))
+        return in_scope
+
+    def sees_booked_termination(self, person: Person) -> bool:
+        return self.reaches("employees:delete", person) and not self.is_self(person)
+
+
+def _rank(holdings: Sequence[Holding]) -> int:
+    if any(held.code == EVERYTHING and not held.is_denial for held in holdings):
+        return Role.TOP_LEVEL
+    return max((held.level or 0 for held in holdings), default=0)
+
+
+def holdings_of(account_ids: Iterable[int], day: date) -> defaultdict[int, list[Holding]]:
+    """Each account's holdings, in one query however many roles they have."""
+    rows = (
+        Grant.objects.unexpired(day)
+        .alias(held=FilteredRelation("role__codes", condition=Q(role__codes__removed_at=None)))
+        .values_list(
+            "account_id",
+            "pk",
+            Coalesce("permission__code", "held__permission__code"),
+            Coalesce("held__scope", "scope"),
+            "is_denial",
+            "role_id",
+            "role__name",
+            "role__level",
+            "role__needs_second_factor",
+            "is_principal",
+            "lent_from_id",
+            "first_day",
+            "last_day",
+        )
+    )
+    holdings = defaultdict(list)
+    for account_id, *values in matching(rows, "account_id", account_ids):
+        holdings[account_id].append(Holding(*values))
+    return holdings
+
+
+def access_of(account: Account, day: date, picked_role_id: int | None = None) -> Access:
+    """What an account holds. Whether its gates are open is a separate question."""
+    return accesses_of([account], day, picked_role_id)[account.pk]
+
+
+def accesses_of(
+    accounts: Sequence[Account], day: date, picked_role_id: int | None = None
+) -> dict[int, Access]:
+    current = [a.pk for a in accounts if a.person is None or not a.person.is_terminated(day)]
+    holdings, catalogue = holdings_of(current, day), Catalogue()
+    return {
+        account.pk: Access(
+            day=day,
+            holdings=holdings[account.pk],
+            account_id=account.pk,
+            person_id=account.person_id,
+            area_id=account.person.area_id if account.person else None,
+            picked_role_id=picked_role_id,
+            catalogue=catalogue,
+        )
+        for account in accounts
+    }

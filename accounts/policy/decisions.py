@@ -1,0 +1,59 @@
+"""The answer to "may this account do that?", with its reasons."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from django.utils.translation import gettext as _
+
+from accounts.permissions import SCOPE_WIDTH
+from accounts.policy.access import Access, Holding
+from accounts.policy.gates import Gate
+
+
+@dataclass(frozen=True)
+class Decision:
+    """`scope` is None for a no, and then a gate, a denial or a missing code says why."""
+
+    scope: str | None
+    sources: Sequence[Holding]
+    denials: Sequence[Holding]
+    missing: Sequence[str]
+    gates: Sequence[Gate]
+
+    @property
+    def allowed(self) -> bool:
+        return self.scope is not None
+
+    @property
+    def explanation(self) -> str:
+        if self.gates:
+            causes = [str(gate.label) for gate in self.gates]
+        elif self.missing and not self.denials:
+            causes = [_("Nothing gives %(codes)s") % {"codes": ", ".join(self.missing)}]
+        else:
+            causes = [origin_of(held) for held in self.denials or self.sources]
+        return "; ".join(dict.fromkeys(causes))
+
+
+def decide(access: Access, gates: Sequence[Gate], codes: Sequence[str]) -> Decision:
+    """All of `codes` are needed, as for an alias, and the narrowest of their scopes applies."""
+    narrowest = min((access.scope(c) for c in codes), key=SCOPE_WIDTH.__getitem__, default=None)
+    sources = {code: access.sources_of(code) for code in codes}
+    return Decision(
+        scope=None if gates else narrowest,
+        sources=list(dict.fromkeys(held for found in sources.values() for held in found)),
+        denials=list(dict.fromkeys(held for code in codes for held in access.denials_of(code))),
+        missing=[code for code, found in sources.items() if not found],
+        gates=gates,
+    )
+
+
+def origin_of(held: Holding) -> str:
+    names = {"role": held.role_name, "code": held.code}
+    if held.is_denial:
+        return _("Denied by the special permission %(code)s") % names
+    if held.role_id is None:
+        return _("Special permission %(code)s") % names
+    if held.lent_from_id:
+        return _("Lent role %(role)s (%(code)s)") % names
+    return _("Role %(role)s (%(code)s)") % names

@@ -1,0 +1,167 @@
+"""The six rules on who may manage whom. Each check raises `Refused`, naming its rule."""
+
+from collections.abc import Callable, Iterable, Mapping
+from datetime import date
+from typing import ParamSpec
+
+from django.core.exceptions import PermissionDenied
+from django.db.models import Q
+from django.utils.translation import gettext as _
+
+from accounts.models import Account, Grant, Role
+from accounts.permissions import SCOPE_WIDTH, Scope, lies_under
+from accounts.policy.access import Access
+from personnel.models import Person
+
+P = ParamSpec("P")
+
+
+class Refused(PermissionDenied):
+    """A missing permission, or one of the six rules."""
+
+    def __init__(self, message: str, *, rule: int | None = None, permission: str = "") -> None:
+        if rule:
+            message = _("%(message)s (Rule %(rule)d)") % {"message": message, "rule": rule}
+        super().__init__(message)
+        self.rule = rule
+        self.permission = permission
+
+    @classmethod
+    def missing(cls, code: str) -> "Refused":
+        message = _("You do not have permission for this (%(code)s).") % {"code": code}
+        return cls(message, permission=code)
+
+
+def passes(check: Callable[P, None], *args: P.args, **kwargs: P.kwargs) -> bool:
+    """A check as a question, to show only the buttons and choices that would work."""
+    try:
+        check(*args, **kwargs)
+    except Refused:
+        return False
+    return True
+
+
+def check_manages_access(actor: Access, target: Access) -> None:
+    if not actor.is_superuser and target.rank >= actor.acting_rank:
+        raise Refused(_("You can manage the access only of accounts ranked below you."), rule=1)
+
+
+def check_gives_role(
+    actor: Access, role: Role, codes: Mapping[str, str], area_id: int | None
+) -> None:
+    """`codes` are the role's, and `area_id` is the area of the person who would get it."""
+    if not actor.is_superuser and role.level >= actor.acting_rank:
+        raise Refused(_("You can give only roles below your own rank."), rule=1)
+    check_holds_sensitive(actor, codes, area_id)
+
+
+def check_gives_default_role(
+    actor: Access, role: Role, codes: Mapping[str, str], area_id: int | None
+) -> None:
+    # It comes with every new account, so an equal rank is enough: nobody climbs by it.
+    if not actor.is_superuser and role.level > actor.acting_rank:
+        raise Refused(_("A new account would be ranked above you."), rule=1)
+    check_holds_sensitive(actor, codes, area_id)
+
+
+def check_issues_credential(actor: Access, target: Access) -> None:
+    check_manages_access(actor, target)
+    for held in target.holdings:
+        if held.code and not held.is_denial:
+            check_holds_sensitive(actor, {held.code: held.scope}, target.area_id)
+
+
+def check_holds_sensitive(actor: Access, codes: Mapping[str, str], area_id: int | None) -> None:
+    if actor.is_superuser:
+        return
+    for held, scope in codes.items():
+        for code in actor.catalogue.covered_by(held):
+            # One's own area is no match for someone else's.
+            elsewhere = scope == Scope.AREA and area_id not in (None, actor.area_id)
+            needed = Scope.ALL if elsewhere else scope
+            if actor.catalogue.is_sensitive(code) and not _holds(actor, code, needed):
+                raise Refused(
+                    _("That carries the sensitive permission %(code)s, which you do not hold.")
+                    % {"code": code},
+                    rule=2,
+                    permission=code,
+                )
+
+
+def check_passes_on(actor: Access, held: str, scope: str) -> None:
+    """Putting a code or a wildcard into a role, or granting it specially."""
+    if actor.is_superuser:
+        return
+    # A wildcard also covers codes added later, so holding today's codes one by one is too little.
+    wide_enough = not held.endswith("*") or any(
+        own.code
+        and own.code.endswith("*")
+        and not own.is_denial
+        and lies_under(held, own.code)
+        and SCOPE_WIDTH[own.scope] >= SCOPE_WIDTH[scope]
+        for own in actor.applying
+    )
+    if not (wide_enough and all(_holds(actor, c, scope) for c in actor.catalogue.covered_by(held))):
+        raise _not_held(held)
+
+
+def check_lifts_denial(actor: Access, target: Access, denied: str) -> None:
+    check_passes_on(actor, denied, Scope.OWN)
+    if actor.is_superuser:
+        return
+    for code in actor.catalogue.under(denied):
+        if not _holds(actor, code, target.given_scope(code)):
+            raise _not_held(code)
+
+
+def check_edits_role(actor: Access, role_id: int | None, levels: Iterable[int]) -> None:
+    """`levels` are the role's before and after."""
+    if actor.is_superuser:
+        return
+    if max(levels) >= actor.acting_rank:
+        raise Refused(_("You can create or edit only roles below your own rank."), rule=3)
+    if role_id and any(held.role_id == role_id for held in actor.holdings):
+        raise Refused(_("You cannot edit a role that you hold."), rule=3)
+
+
+def check_edits_person(actor: Access, person: Person, rank: int) -> None:
+    exempt = actor.is_superuser or actor.reaches("employees:manage_any", person)
+    if not exempt and rank >= actor.acting_rank:
+        raise Refused(
+            _("Changing someone ranked at or above you needs employees:manage_any."),
+            rule=4,
+            permission="employees:manage_any",
+        )
+
+
+def check_not_self(actor: Access, subject: Person | Account) -> None:
+    if actor.is_self(subject):
+        raise Refused(
+            _("Nobody can change their own roles or permissions, or end their own access."), rule=5
+        )
+
+
+def check_keeps_an_administrator(account_id: int, day: date) -> None:
+    """Before an account loses its access, the role Administrador or any part of it."""
+    lasting = (
+        Grant.objects.in_force(day)
+        .filter(role__name=Role.ADMINISTRATOR, role__is_built_in=True, last_day=None)
+        .filter(account__is_enabled=True, account__person__ends_on=None)
+        .filter(Q(account__person__hired_on=None) | Q(account__person__hired_on__lte=day))
+    )
+    if not lasting.filter(account_id=account_id).exists():
+        return
+    denied = Grant.objects.in_force(day).filter(is_denial=True).values("account_id")
+    if not lasting.exclude(account_id=account_id).exclude(account_id__in=denied).exists():
+        raise Refused(
+            _("This is the last administrator. Make someone else Administrador first."), rule=6
+        )
+
+
+def _holds(actor: Access, code: str, scope: str | None) -> bool:
+    return SCOPE_WIDTH[actor.scope(code)] >= SCOPE_WIDTH[scope]
+
+
+def _not_held(code: str) -> Refused:
+    message = _("You can pass on only what you hold, as widely as you hold it: not %(code)s.")
+    return Refused(message % {"code": code}, rule=3, permission=code)

@@ -1,0 +1,38 @@
+from collections import defaultdict
+from collections.abc import Iterable
+from datetime import date
+
+from accounts.models import Grant, Role, RoleCode
+from accounts.policy import rules
+from accounts.policy.access import Access
+from config.batches import matching
+
+
+def codes_by_role() -> defaultdict[int, dict[str, str]]:
+    """Each role's codes, with their scopes."""
+    codes: defaultdict[int, dict[str, str]] = defaultdict(dict)
+    rows = RoleCode.objects.current().values_list("role_id", "permission__code", "scope")
+    for role_id, code, scope in rows:
+        codes[role_id][code] = scope
+    return codes
+
+
+def giveable_roles(access: Access, area_id: int | None = None) -> list[Role]:
+    """The roles that this reader may give to someone in that area."""
+    codes = codes_by_role()
+    return [
+        role
+        for role in Role.objects.filter(is_retired=False)
+        if rules.passes(rules.check_gives_role, access, role, codes[role.pk], area_id)
+    ]
+
+
+def principal_roles(account_ids: Iterable[int], day: date) -> dict[int, str]:
+    """The name of each account's principal role. The caller leaves out leavers' accounts."""
+    grants = Grant.objects.roles().in_force(day).principal_first()
+    names: dict[int, str] = {}
+    for account_id, name in matching(
+        grants.values_list("account_id", "role__name"), "account_id", account_ids
+    ):
+        names.setdefault(account_id, name)
+    return names

@@ -1,0 +1,72 @@
+"""Adding codes to the catalogue, and checking those that a role or an account is to hold."""
+
+from django.utils.translation import gettext as _
+
+from accounts import permissions
+from accounts.acts import Act, acting
+from accounts.models import Permission
+from accounts.permissions import Scope
+from audit.actions import Event, Routine
+from audit.actor import NO_REASON, Actor, Reason
+from config.values import REASON_MAX_LENGTH, FieldErrors, clean_text, invalid
+
+LABEL_MAX_LENGTH = 200
+
+
+def add_code(
+    actor: Actor,
+    *,
+    code: str,
+    label: str,
+    label_en: str = "",
+    description: str = "",
+    is_sensitive: bool = False,
+    why: Reason = NO_REASON,
+) -> Permission:
+    """A custom code for other software to ask about, written with colons or dots."""
+    with acting(actor, why, Routine.ROLES) as act:
+        act.require("roles:create")
+        errors = FieldErrors()
+        permission = Permission(
+            created_at=act.now, sensitive_since=act.now if is_sensitive else None
+        )
+        with errors.on("code"):
+            typed = clean_text(code, max_length=permissions.CODE_MAX_LENGTH)
+            permission.code = typed.replace(".", ":")
+            if not permissions.CODE.fullmatch(permission.code):
+                errors.add("code", _("Write module:action or module:action:field, in lower case."))
+            elif any(map(act.access.catalogue.resolve, (permission.code, typed.replace(":", ".")))):
+                errors.add("code", _("That code already exists."), "duplicate")
+        with errors.on("label"):
+            permission.label_es = clean_text(label, max_length=LABEL_MAX_LENGTH)
+        with errors.on("label_en"):
+            permission.label_en = clean_text(label_en, max_length=LABEL_MAX_LENGTH, required=False)
+        with errors.on("description"):
+            permission.description = clean_text(
+                description, max_length=REASON_MAX_LENGTH, required=False
+            )
+        errors.raise_any()
+        permission.save()
+        after = {"name": permission.label_es, "is_sensitive": is_sensitive}
+        act.record(Event.CREATED, permission, after=after)
+        return permission
+
+
+def holdable(act: Act, name: str, scope: str, *, field: str) -> Permission:
+    """The row of a code, a one-code alias or a wildcard that can be held with this scope."""
+    catalogue = act.access.catalogue
+    name = name.strip()
+    wildcard = name.replace(".", ":")
+    if permissions.WILDCARD.fullmatch(wildcard) and catalogue.under(wildcard):
+        code = wildcard
+    elif len(resolved := catalogue.resolve(name)) == 1:
+        code = resolved[0]
+    else:
+        shown = name[: permissions.CODE_MAX_LENGTH].encode(errors="replace").decode()
+        message = _("“%(code)s” is not a code of the catalogue.") % {"code": shown}
+        raise invalid(field, message, "unknown_code")
+    if scope not in Scope.values:
+        raise invalid(field, _("The scope of %(code)s must be all, area or own.") % {"code": code})
+    if scope != Scope.ALL and not permissions.takes_scope(code):
+        raise invalid(field, _("%(code)s cannot be limited to a scope.") % {"code": code})
+    return Permission.objects.get_or_create(code=code, defaults={"created_at": act.now})[0]

@@ -1,0 +1,195 @@
+"""Steps on grants that run inside a larger act, under that act's permission."""
+
+from django.utils.translation import gettext as _
+
+from accounts.acts import Act, Values
+from accounts.models import Account, Grant, Role
+from accounts.policy import rules
+from accounts.policy.access import access_of
+from audit.actions import Event
+from config.values import invalid
+from personnel.models import Position, Termination
+
+
+def area_of(account: Account) -> int | None:
+    return account.person.area_id if account.person else None
+
+
+def values_of(grant: Grant) -> Values:
+    """A grant as the trail shows it."""
+    values: dict[str, object]
+    if grant.role:
+        values = {"role": grant.role, "is_principal": grant.is_principal}
+    else:
+        values = {
+            "permission": grant.permission,
+            "is_denial": grant.is_denial,
+            "scope": grant.scope,
+        }
+    days = {"first_day": grant.first_day, "last_day": grant.last_day}
+    return values | {name: day for name, day in days.items() if day}
+
+
+def check_gives(act: Act, role: Role, area_id: int | None) -> None:
+    rules.check_gives_role(act.access, role, role.held_codes(), area_id)
+    if role.is_retired:
+        raise invalid("role", _("That role is retired."), "retired")
+
+
+def check_may_lose(act: Act, grant: Grant) -> None:
+    if grant.role and grant.role.name == Role.ADMINISTRATOR and grant.last_day is None:
+        rules.check_keeps_an_administrator(grant.account_id, act.today)
+
+
+def signed(act: Act, grant: Grant) -> Grant:
+    grant.granted_at, grant.granted_by, grant.reason = act.now, act.actor.username, act.reason
+    return grant
+
+
+def give(act: Act, grant: Grant, *, is_principal: bool = False) -> None:
+    signed(act, grant).save()
+    others = Grant.objects.roles().in_force(act.today).filter(account=grant.account_id)
+    is_only_role = grant.role_id and not grant.lent_from_id and not others.exclude(pk=grant.pk)
+    if is_principal or is_only_role:
+        flag_principal(grant)
+
+
+def flag_principal(grant: Grant) -> None:
+    held = Grant.objects.filter(account=grant.account_id, ended_at=None)
+    held.filter(is_principal=True).update(is_principal=False)
+    held.filter(pk=grant.pk).update(is_principal=True)
+    grant.is_principal = True
+
+
+def end(
+    act: Act, grant: Grant, *, termination: Termination | None = None, quietly: bool = False
+) -> None:
+    """End a grant and whatever was lent from it. `quietly` leaves its entry to the caller."""
+    grant.ended_at, grant.ended_by, grant.end_reason = act.now, act.actor.username, act.reason
+    grant.termination = termination
+    grant.save(update_fields=["ended_at", "ended_by", "end_reason", "termination"])
+    if not quietly:
+        event = Event.ROLE_ENDED if grant.role_id else Event.SPECIAL_ENDED
+        act.record(event, grant.account, thing=grant, before=values_of(grant))
+    for loan in grant.loans.filter(ended_at=None):
+        end(act, loan)
+
+
+def end_all(act: Act, account: Account, termination: Termination | None = None) -> None:
+    for grant in account.grants.filter(ended_at=None).select_related("role", "permission"):
+        end(act, grant, termination=termination)
+
+
+def give_default_role(act: Act, account: Account) -> None:
+    role = Role.built_in(Role.DEFAULT)
+    rules.check_gives_default_role(act.access, role, role.held_codes(), area_of(account))
+    replace_principal(act, account, role)
+
+
+def replace_principal(
+    act: Act, account: Account, role: Role, from_position: Position | None = None
+) -> None:
+    own = Grant.objects.roles().filter(account=account, lent_from=None).select_related("role")
+    principal = own.in_force(act.today).principal_first().first()
+    same = list(own.unexpired(act.today).filter(role=role))
+    lasting = next((g for g in same if g.has_begun(act.today) and not g.last_day), None)
+    if lasting and lasting == principal:
+        return
+    for replaced in {principal, *same} - {lasting}:
+        if replaced:
+            check_may_lose(act, replaced)
+            end(act, replaced, quietly=True)
+    if lasting:
+        flag_principal(lasting)
+    else:
+        give(act, Grant(account=account, role=role, from_position=from_position), is_principal=True)
+    before = {"role": principal.role if principal else None}
+    act.record(Event.ROLE_ASSIGNED, account, before=before, after={"role": role})
+
+
+def may_give(act: Act, role: Role, account: Account) -> bool:
+    return (
+        not role.is_retired
+        and act.access.reaches("users:assign_roles", account)
+        and rules.passes(check_gives, act, role, area_of(account))
+    )
+
+
+def follow_position(act: Act, account: Account, position: Position | None) -> str:
+    """Give the position's role and end the one from the old position. Returns what to tell."""
+    role = Role.objects.filter(position=position, is_retired=False).first() if position else None
+    held = Grant.objects.roles().unexpired(act.today).filter(account=account)
+    outdated = list(held.exclude(from_position=None).exclude(from_position=position))
+    if account.closed_at or not (role or outdated):
+        return ""
+    is_allowed = (
+        act.access.reaches("users:assign_roles", account)
+        and not act.access.is_self(account)
+        and rules.passes(rules.check_manages_access, act.access, access_of(account, act.today))
+        and all(rules.passes(check_may_lose, act, grant) for grant in outdated)
+        and (role is None or may_give(act, role, account))
+    )
+    if not is_allowed:
+        return role_withheld(role) if role else _("Their roles were left as they were.")
+    for grant in outdated:
+        end(act, grant)
+    if role is None:
+        if not held.exists():
+            give_default_role(act, account)
+        return _("The role that came with the old position has ended.")
+    _give_position_role(act, account, role)
+    return _("The role %(role)s came with the position.") % {"role": role}
+
+
+def _give_position_role(act: Act, account: Account, role: Role) -> None:
+    held = Grant.objects.roles().in_force(act.today).filter(account=account, lent_from=None)
+    principal = held.principal_first().first()
+    if principal is None or principal.role == role or str(principal.role) == Role.DEFAULT:
+        replace_principal(act, account, role, role.position)
+        return
+    # A role that someone gave by hand stays beside the position's.
+    if lasting := held.filter(role=role, last_day=None).first():
+        flag_principal(lasting)
+    else:
+        give(act, Grant(account=account, role=role, from_position=role.position), is_principal=True)
+    act.record(Event.ROLE_ASSIGNED, account, before={"role": principal.role}, after={"role": role})
+
+
+def role_withheld(role: Role) -> str:
+    message = _("Saved without the position's role, %(role)s, which you may not give.")
+    return message % {"role": role}
+
+
+def give_back(act: Act, account: Account, termination: Termination) -> list[Grant]:
+    """Give again the roles and denials that a termination ended. Returns what was withheld."""
+    withheld = []
+    ended = termination.ended_grants.filter(lent_from=None).select_related("role", "permission")
+    for old in ended.exclude(last_day__lt=act.today).order_by("-is_principal", "pk"):
+        is_default = str(old.role) == Role.DEFAULT
+        if not (old.is_denial or is_default or (old.role and may_give(act, old.role, account))):
+            withheld.append(old)
+            continue
+        grant = Grant(
+            account=account,
+            role=old.role,
+            from_position=old.from_position,
+            permission=old.permission,
+            is_denial=old.is_denial,
+            first_day=old.first_day,
+            last_day=old.last_day,
+        )
+        give(act, grant, is_principal=old.is_principal)
+        event = Event.ROLE_GIVEN if grant.role else Event.SPECIAL_GIVEN
+        act.record(event, account, thing=grant, after=values_of(grant))
+    if withheld and not Grant.objects.roles().unexpired(act.today).filter(account=account):
+        give_default_role(act, account)
+    return withheld
+
+
+def record_expired(act: Act) -> int:
+    expired = Grant.objects.filter(ended_at=None, last_day__lt=act.today)
+    # Loans come first, so that each is ended once even when its source expires with it.
+    grants = list(expired.select_related("account__person", "role", "permission").order_by("-pk"))
+    for grant in grants:
+        end(act, grant)
+    return len(grants)

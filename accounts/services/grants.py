@@ -1,0 +1,188 @@
+"""Giving and ending roles and special permissions."""
+
+from datetime import date
+
+from django.conf import settings
+from django.core.exceptions import ValidationError
+from django.utils.translation import gettext as _
+
+from accounts.acts import Act, acting, find
+from accounts.models import Account, Grant, Role
+from accounts.permissions import Scope
+from accounts.policy import rules
+from accounts.policy.access import access_of
+from accounts.services import codes, grant_steps
+from audit.actions import Event, Routine
+from audit.actor import NO_REASON, Actor, Reason
+from config.values import check_span, invalid
+
+
+def assign_role(actor: Actor, *, account_id: int, role_id: int, why: Reason) -> None:
+    """Replace the principal role."""
+    with acting(actor, why) as act:
+        account = _managed(act, account_id, "users:assign_roles")
+        role = _giveable(act, role_id, account)
+        grant_steps.replace_principal(act, account, role)
+
+
+def add_role(
+    actor: Actor,
+    *,
+    account_id: int,
+    role_id: int,
+    is_principal: bool = False,
+    first_day: date | None = None,
+    last_day: date | None = None,
+    why: Reason = NO_REASON,
+) -> Grant:
+    """Give one more role. The others stay, even when this becomes the principal one."""
+    with acting(actor, why, Routine.ROLES) as act:
+        account = _managed(act, account_id, "users:assign_roles")
+        role = _giveable(act, role_id, account)
+        _check_days(act, first_day, last_day)
+        grant = Grant(account=account, role=role, first_day=first_day, last_day=last_day)
+        _refuse_overlap(act, grant)
+        grant_steps.give(act, grant, is_principal=is_principal)
+        act.record(Event.ROLE_GIVEN, account, thing=grant, after=grant_steps.values_of(grant))
+        return grant
+
+
+def make_principal(actor: Actor, *, grant_id: int, why: Reason = NO_REASON) -> None:
+    with acting(actor, why, Routine.ROLES) as act:
+        act.require("users:assign_roles")
+        grant = find(Grant.objects.roles().in_force(act.today).filter(lent_from=None), grant_id)
+        account = _managed(act, grant.account_id, "users:assign_roles")
+        before = access_of(account, act.today).principal_role
+        if not grant.is_principal:
+            grant_steps.flag_principal(grant)
+            act.record(
+                Event.ROLE_ASSIGNED, account, before={"role": before}, after={"role": grant.role}
+            )
+
+
+def lend_role(
+    actor: Actor,
+    *,
+    account_id: int,
+    role_id: int,
+    first_day: date,
+    last_day: date,
+    why: Reason = NO_REASON,
+) -> Grant:
+    """Lend a role that the actor holds to a lower-ranked colleague."""
+    with acting(actor, why, Routine.ROLES) as act:
+        account = _managed(act, account_id, "users:assign_roles")
+        own = [held for held in act.access.applying if held.role_id == role_id]
+        lendable = next((held for held in own if not held.lent_from_id), None)
+        if lendable is None:
+            message = (
+                _("A lent role cannot be lent on.") if own else _("You do not hold that role.")
+            )
+            raise rules.Refused(message, rule=1)
+        role = Role.objects.get(pk=role_id)
+        rules.check_holds_sensitive(act.access, role.held_codes(), grant_steps.area_of(account))
+        check_span(first_day, last_day)
+        _check_days(act, first_day, last_day)
+        if (last_day - first_day).days > settings.GAFETE_DELEGATION_DAYS:
+            message = _("A role can be lent for at most %(n)d days.")
+            raise invalid("last_day", message % {"n": settings.GAFETE_DELEGATION_DAYS})
+        if lendable.last_day and last_day > lendable.last_day:
+            raise invalid("last_day", _("Your own role ends before that day."))
+        loan = Grant(
+            account=account,
+            role=role,
+            lent_from_id=lendable.grant_id,
+            first_day=first_day,
+            last_day=last_day,
+        )
+        _refuse_overlap(act, loan)
+        grant_steps.give(act, loan)
+        act.record(Event.ROLE_LENT, account, thing=loan, after=grant_steps.values_of(loan))
+        return loan
+
+
+def set_special(
+    actor: Actor,
+    *,
+    account_id: int,
+    code: str,
+    is_denial: bool = False,
+    scope: str = Scope.ALL,
+    last_day: date | None = None,
+    why: Reason,
+) -> Grant:
+    """Grant or deny one code. It replaces an earlier special permission for the same code."""
+    with acting(actor, why) as act:
+        account = _managed(act, account_id, "users:grant")
+        permission = codes.holdable(act, code, scope, field="code")
+        if is_denial:
+            if scope != Scope.ALL:
+                raise invalid("scope", _("A denial always applies in full."))
+            rules.check_keeps_an_administrator(account.pk, act.today)
+        else:
+            rules.check_passes_on(act.access, permission.code, scope)
+            rules.check_holds_sensitive(
+                act.access, {permission.code: scope}, grant_steps.area_of(account)
+            )
+        _check_days(act, None, last_day)
+        for earlier in Grant.objects.unexpired(act.today).filter(
+            account=account, permission=permission
+        ):
+            _end_checked(act, account, earlier)
+        grant = Grant(
+            account=account,
+            permission=permission,
+            scope=scope,
+            is_denial=is_denial,
+            last_day=last_day,
+        )
+        grant_steps.give(act, grant)
+        act.record(Event.SPECIAL_GIVEN, account, thing=grant, after=grant_steps.values_of(grant))
+        return grant
+
+
+def end_grant(actor: Actor, *, grant_id: int, why: Reason = NO_REASON) -> None:
+    """End a role, a loan or a special permission now."""
+    with acting(actor, why, Routine.ROLES) as act:
+        grant = find(Grant.objects.unexpired(act.today).select_related("lent_from"), grant_id)
+        if grant.lent_from and grant.lent_from.account_id == act.access.account_id:
+            # The borrower now has the lender's rank, so rule 1 would keep the lender out.
+            grant_steps.end(act, grant)
+            return
+        code = "users:assign_roles" if grant.role_id else "users:grant"
+        _end_checked(act, _managed(act, grant.account_id, code), grant)
+
+
+def _end_checked(act: Act, account: Account, grant: Grant) -> None:
+    if grant.is_denial:
+        rules.check_lifts_denial(act.access, access_of(account, act.today), str(grant.permission))
+    grant_steps.check_may_lose(act, grant)
+    grant_steps.end(act, grant)
+
+
+def _managed(act: Act, account_id: int, code: str) -> Account:
+    account = act.account(account_id, code)
+    rules.check_not_self(act.access, account)
+    rules.check_manages_access(act.access, access_of(account, act.today))
+    if account.closed_at:
+        raise ValidationError(_("This account is closed. Enable it first."), "account_closed")
+    return account
+
+
+def _giveable(act: Act, role_id: int, account: Account) -> Role:
+    role = find(Role.objects.all(), role_id, "role")
+    grant_steps.check_gives(act, role, grant_steps.area_of(account))
+    return role
+
+
+def _check_days(act: Act, first_day: date | None, last_day: date | None) -> None:
+    check_span(first_day, last_day, required=False)
+    if last_day and last_day < act.today:
+        raise invalid("last_day", _("The last day has already passed."))
+
+
+def _refuse_overlap(act: Act, new: Grant) -> None:
+    for held in Grant.objects.unexpired(act.today).filter(account=new.account, role=new.role):
+        starts = max(held.first_day or act.today, new.first_day or act.today)
+        if starts <= min(held.last_day or date.max, new.last_day or date.max):
+            raise invalid("role", _("This account already has that role."), "duplicate")

@@ -1,0 +1,134 @@
+"""Open logins: starting, checking and ending them."""
+
+import secrets
+from collections.abc import Iterable
+from dataclasses import replace
+from datetime import datetime, timedelta
+
+from django.conf import settings
+from django.db.models import Exists, OuterRef
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from accounts.acts import Act, acting, find
+from accounts.models import Account, ApiKey, Login
+from accounts.policy import rules
+from accounts.policy.access import access_of
+from accounts.policy.gates import closed_gates
+from accounts.services.signin import SignInRefused
+from audit.actions import Event, Routine
+from audit.actor import NO_REASON, Actor, Reason
+from config.batches import batched
+from config.values import invalid
+from personnel.models import Absence
+
+# Reading a page should not take the write lock, so the idle clock moves only this often.
+SEEN_EVERY = timedelta(minutes=1)
+
+
+def open_login(visitor: Actor, *, account: Account, kind: Login.Kind) -> Login:
+    """Start a login for an account that the backend has just authenticated."""
+    actor = replace(visitor, account_id=account.pk, username=account.username)
+    with acting(actor, routine=Routine.SIGN_IN) as act:
+        current = Account.objects.select_related("person").get(pk=account.pk)
+        if current.password != account.password or closed_gates(current, act.today):
+            raise SignInRefused.invalid_credentials()
+        current.logins.filter(expires_at__lte=act.now).delete()
+        Account.objects.filter(pk=account.pk).update(last_login=act.now)
+        act.record(Event.SIGNED_IN, current)
+        return Login.objects.create(
+            account=current,
+            key=secrets.token_urlsafe(32),
+            kind=kind,
+            address=actor.address,
+            started_at=act.now,
+            seen_at=act.now,
+            expires_at=act.now + timedelta(hours=settings.GAFETE_LOGIN_HOURS),
+        )
+
+
+def resume(key: str, kind: Login.Kind, now: datetime) -> Login | None:
+    """The login behind a cookie or token, if it is open and its account still works."""
+    today = timezone.localdate(now)
+    absences = Absence.objects.filter(person=OuterRef("account__person"))
+    longest = timezone.localdate(now - timedelta(hours=settings.GAFETE_LOGIN_HOURS))
+    login = (
+        Login.objects.open(now)
+        .filter(key=key, kind=kind)
+        .select_related("account__person")
+        .annotate(was_away=Exists(absences.overlapping(longest, today)))
+        .first()
+    )
+    if login is None:
+        return None
+    if not _still_works(login, now, was_away=vars(login)["was_away"]):
+        login.delete()
+        return None
+    if kind == Login.Kind.BROWSER and now - login.seen_at >= SEEN_EVERY:
+        Login.objects.filter(pk=login.pk).update(seen_at=now)
+    return login
+
+
+def _still_works(login: Login, now: datetime, *, was_away: bool) -> bool:
+    today, person = timezone.localdate(now), login.account.person
+    if person is not None:
+        # A booked absence revokes the login even if it was over before the next request.
+        since = timezone.localdate(login.started_at)
+        if was_away and Absence.objects.filter(person=person).overlapping(since, today).exists():
+            return False
+        person.status_day, person.absence_kind = today, None
+    return not closed_gates(login.account, today)
+
+
+def sign_out(actor: Actor, *, login_id: int) -> None:
+    with acting(actor, routine=Routine.SIGN_OUT) as act:
+        own = Login.objects.filter(account=actor.account_id or 0).select_related("account__person")
+        for login in own.filter(pk=login_id):
+            login.delete()
+            act.record(Event.SIGNED_OUT, login.account)
+
+
+def end_logins(
+    actor: Actor, *, account_id: int, login_id: int | None = None, why: Reason = NO_REASON
+) -> None:
+    """End one of an account's logins, or all of them."""
+    with acting(actor, why, Routine.SIGN_OUT) as act:
+        if act.access.account_id == account_id:
+            account = find(Account.objects.all(), account_id)
+        else:
+            account = act.account(account_id, "users:update")
+            rules.check_manages_access(act.access, access_of(account, act.today))
+        logins = account.logins.all() if login_id is None else account.logins.filter(pk=login_id)
+        count, _by_model = logins.delete()
+        if count:
+            act.record(Event.LOGINS_ENDED, account, after={"logins": count})
+
+
+def pick_active_role(
+    actor: Actor, *, login_id: int, role_id: int | None, why: Reason = NO_REASON
+) -> None:
+    """Narrow one login to a single role, or with None go back to all of them."""
+    with acting(actor, why, Routine.ROLES) as act:
+        own = Login.objects.filter(account=act.access.account_id or 0)
+        login = find(own.select_related("account__person", "active_role"), login_id)
+        held = {role.role_id: role.role_name for role in act.access.roles}
+        if role_id is not None and role_id not in held:
+            raise invalid("role", _("You do not hold that role."))
+        if role_id != login.active_role_id:
+            before, after = {"active_role": login.active_role}, {"active_role": held.get(role_id)}
+            own.filter(pk=login_id).update(active_role=role_id)
+            act.record(Event.ACTIVE_ROLE_PICKED, login.account, before=before, after=after)
+
+
+def revoke_logins(account_ids: Iterable[int]) -> None:
+    """A step of a larger act. The cookies and tokens stay dead when the account works again."""
+    for batch in batched(account_ids):
+        Login.objects.filter(account_id__in=batch).delete()
+
+
+def revoke_keys(act: Act, account: Account) -> None:
+    """A step of a larger act."""
+    for key in ApiKey.objects.filter(account=account, revoked_at=None):
+        key.revoked_at = act.now
+        key.save()
+        act.record(Event.KEY_REVOKED, account, thing=key, before={"api_key": key})

@@ -1,0 +1,149 @@
+"""Creating, editing and retiring roles."""
+
+from collections.abc import Mapping
+from typing import TypedDict
+
+from django.core.exceptions import ValidationError
+from django.utils.translation import gettext as _
+
+from accounts.acts import Act, Values, acting, differences, find
+from accounts.models import Grant, Permission, Role, RoleCode
+from accounts.permissions import SCOPE_WIDTH, Scope
+from accounts.policy import rules
+from accounts.services.codes import holdable
+from audit.actions import Event, Routine
+from audit.actor import NO_REASON, Actor, Reason
+from config.values import REASON_MAX_LENGTH, FieldErrors, clean_name, clean_text, fold, invalid
+from personnel.models import Position
+
+
+class RoleFields(TypedDict, total=False):
+    name: str
+    description: str
+    level: int
+    position_id: int | None
+    needs_second_factor: bool
+    # Each code with its scope. They replace the role's.
+    codes: Mapping[str, str]
+
+
+def create_role(actor: Actor, *, fields: RoleFields, why: Reason = NO_REASON) -> Role:
+    with acting(actor, why, Routine.ROLES) as act:
+        act.require("roles:create")
+        role = Role(level=0)
+        _apply(act, role, fields)
+        act.record(Event.CREATED, role, after=values_of(role))
+        return role
+
+
+def update_role(actor: Actor, *, role_id: int, fields: RoleFields, why: Reason = NO_REASON) -> Role:
+    with acting(actor, why, Routine.ROLES) as act:
+        role = _editable(act, role_id, "roles:update")
+        old = values_of(role)
+        _apply(act, role, fields)
+        before, after = differences(old, values_of(role))
+        if role.is_built_in and after.keys() & {"name", "level", "codes"}:
+            message = _("A built-in role's name, level and codes are fixed. Clone it instead.")
+            raise ValidationError(message, "built_in_role")
+        if after:
+            act.record(Event.UPDATED, role, before=before, after=after)
+        return role
+
+
+def add_codes(
+    actor: Actor, *, role_id: int, codes: Mapping[str, str], why: Reason = NO_REASON
+) -> Role:
+    with acting(actor, why, Routine.ROLES) as act:
+        held = _editable(act, role_id, "roles:update").held_codes()
+        return update_role(act.actor, role_id=role_id, fields={"codes": {**held, **codes}}, why=why)
+
+
+def set_retired(actor: Actor, *, role_id: int, is_retired: bool, why: Reason = NO_REASON) -> Role:
+    with acting(actor, why, Routine.ROLES) as act:
+        role = _editable(act, role_id, "roles:delete")
+        if role.is_retired == is_retired:
+            return role
+        if role.is_built_in:
+            raise ValidationError(_("A built-in role cannot be retired."), "built_in_role")
+        if Grant.objects.unexpired(act.today).of_current_holders(act.today).filter(role=role):
+            raise ValidationError(_("This role is in use. End its grants first."), "role_in_use")
+        old = values_of(role)
+        role.is_retired, role.position = is_retired, None
+        role.save()
+        before, after = differences(old, values_of(role))
+        act.record(Event.UPDATED, role, before=before, after=after)
+        return role
+
+
+def values_of(role: Role) -> Values:
+    """A role as the trail shows it."""
+    codes = sorted(role.held_codes().items())
+    return {
+        "name": role.name,
+        "description": role.description,
+        "level": role.level,
+        "position": role.position,
+        "needs_second_factor": role.needs_second_factor,
+        "is_retired": role.is_retired,
+        "codes": [code if scope == Scope.ALL else f"{code} ({scope})" for code, scope in codes],
+    }
+
+
+def store_codes(act: Act, role: Role, wanted: Mapping[Permission, str]) -> None:
+    """A step of a larger act. The rows that it replaces stay as history."""
+    current = {
+        row.permission: row
+        for row in RoleCode.objects.current().filter(role=role).select_related("permission")
+    }
+    removed = [row.pk for permission, row in current.items() if wanted.get(permission) != row.scope]
+    RoleCode.objects.filter(pk__in=removed).update(removed_at=act.now)
+    RoleCode.objects.bulk_create(
+        RoleCode(role=role, permission=permission, scope=scope, added_at=act.now)
+        for permission, scope in wanted.items()
+        if permission not in current or current[permission].scope != scope
+    )
+
+
+def _editable(act: Act, role_id: int, code: str) -> Role:
+    act.require(code)
+    act.subject = role = find(Role.objects.select_related("position"), role_id)
+    rules.check_edits_role(act.access, role.pk, [role.level])
+    return role
+
+
+def _apply(act: Act, role: Role, fields: RoleFields) -> None:
+    errors = FieldErrors()
+    others = Role.objects.exclude(pk=role.pk or 0)
+    with errors.on("name"):
+        role.name = clean_name(fields.get("name", role.name))
+        role.key = fold(role.name)
+        if others.filter(key=role.key).exists():
+            errors.add("name", _("That name is already in use."), "duplicate")
+    with errors.on("description"):
+        description = fields.get("description", role.description)
+        role.description = clean_text(description, max_length=REASON_MAX_LENGTH, required=False)
+    role.level = fields.get("level", role.level)
+    if not 1 <= role.level <= Role.TOP_LEVEL:
+        errors.add("level", _("The level goes from 1 to 100."))
+    role.needs_second_factor = fields.get("needs_second_factor", role.needs_second_factor)
+    errors.raise_any()
+    rules.check_edits_role(act.access, role.pk, [role.level])
+
+    position_id = fields.get("position_id", role.position_id)
+    role.position = (
+        None if position_id is None else find(Position.objects.all(), position_id, "position")
+    )
+    if role.position and others.filter(position=role.position).exists():
+        raise invalid("position", _("That position already has a role."), "duplicate")
+    role.save()
+    if "codes" in fields:
+        store_codes(act, role, _checked_codes(act, role, fields["codes"]))
+
+
+def _checked_codes(act: Act, role: Role, codes: Mapping[str, str]) -> dict[Permission, str]:
+    held = role.held_codes()
+    wanted = {holdable(act, code, scope, field="codes"): scope for code, scope in codes.items()}
+    for permission, scope in wanted.items():
+        if SCOPE_WIDTH[scope] > SCOPE_WIDTH[held.get(permission.code)]:
+            rules.check_passes_on(act.access, permission.code, scope)
+    return wanted

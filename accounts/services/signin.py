@@ -1,0 +1,119 @@
+"""Checking credentials, and counting the failures of each account and each address."""
+
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import datetime, timedelta
+
+from django.conf import settings
+from django.core.exceptions import ValidationError
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from accounts import passwords
+from accounts.acts import Act, acting
+from accounts.models import Account, AccountHistory
+from accounts.policy.gates import Gate, sign_in_obstacles
+from audit.actions import Action, Event, Routine
+from audit.actor import Actor
+from audit.models import Entry
+from personnel.models import Installation
+
+
+class SignInRefused(ValidationError):
+    """Its `code` is a `Gate`, or one of the names below."""
+
+    INVALID = "invalid_credentials"
+    THROTTLED = "too_many_attempts"
+    NOT_INITIALIZED = "not_initialized"
+
+    @classmethod
+    def invalid_credentials(cls) -> "SignInRefused":
+        return cls(_("Invalid credentials"), cls.INVALID)
+
+    @classmethod
+    def at(cls, gate: Gate) -> "SignInRefused":
+        message = _("You cannot sign in. %(cause)s. Ask Human Resources.") % {"cause": gate.label}
+        return cls(message, gate.value)
+
+
+def verify_credentials(visitor: Actor, *, username: str, password: str) -> Account:
+    """The account that these credentials open now. Otherwise it raises `SignInRefused`."""
+    with _taking_at_least(settings.GAFETE_LOGIN_FLOOR_MS):
+        if not Installation.is_initialized():
+            raise SignInRefused(_("Gafete is not set up yet."), SignInRefused.NOT_INITIALIZED)
+        _check_address(visitor.address, visitor.at or timezone.now())
+        try:
+            account = Account.objects.get_by_natural_key(username)
+        except Account.DoesNotExist:
+            account = None
+        # The slow hash comes first. Verdicts are then given one at a time under the lock, so of
+        # many parallel guesses only those before the account locks can be answered with a yes.
+        is_right = passwords.matches(password, account.password if account else None)
+        verdict: Account | SignInRefused
+        new_hash = (
+            passwords.stronger_hash(password, account.password) if account and is_right else ""
+        )
+        with acting(visitor, routine=Routine.SIGN_IN) as act:
+            _check_address(visitor.address, act.now)
+            verdict = _judge(act, account, new_hash)
+        if isinstance(verdict, SignInRefused):
+            raise verdict  # Outside the transaction, which keeps the failure's entry.
+        return verdict
+
+
+def _judge(act: Act, tried: Account | None, new_hash: str) -> Account | SignInRefused:
+    """`new_hash` is empty after a wrong password."""
+    if tried is None:
+        # What was typed is not recorded: people type passwords into the username box.
+        act.record(Event.UNKNOWN_USERNAME, "")
+        return SignInRefused.invalid_credentials()
+    account = Account.objects.select_related("person").get(pk=tried.pk)
+    if not accept_try(act, account, is_right=bool(new_hash) and account.password == tried.password):
+        return SignInRefused.invalid_credentials()
+    if obstacles := sign_in_obstacles(account, act.now):
+        act.record(Event.SIGN_IN_REFUSED, account, after={"gate": obstacles[0].value})
+        return SignInRefused.at(obstacles[0])
+    if account.failed_attempts or new_hash != account.password:
+        account.failed_attempts, account.password = 0, new_hash
+        account.save(update_fields=["failed_attempts", "password"])
+    return account
+
+
+def accept_try(act: Act, account: Account, *, is_right: bool) -> bool:
+    """Whether a try at a secret passes. A wrong one counts, and a locked account passes none."""
+    was_locked = account.is_locked(act.now)
+    if is_right and not was_locked:
+        return True
+    act.record(Event.WRONG_CREDENTIALS, account)
+    if was_locked:
+        return False
+    account.failed_attempts += 1
+    if account.failed_attempts >= settings.GAFETE_LOCKOUT_FAILURES:
+        # The count starts afresh for when a timed lock runs out.
+        account.failed_attempts, account.locked_at = 0, act.now
+        AccountHistory.of(account, act.now).save()
+        act.record(Event.LOCKED, account)
+    account.save(update_fields=["failed_attempts", "locked_at"])
+    return False
+
+
+def _check_address(address: str, now: datetime) -> None:
+    limit = settings.GAFETE_LOGIN_FAILURES_PER_ADDRESS
+    failures = Entry.objects.filter(
+        at__gt=now - timedelta(minutes=settings.GAFETE_LOGIN_FAILURES_MINUTES),
+        action=Action.LOGIN_FAILED,
+        address=address,
+    )
+    if limit and failures.count() >= limit:
+        message = _("Too many failed sign-ins from this computer. Wait a few minutes.")
+        raise SignInRefused(message, SignInRefused.THROTTLED)
+
+
+@contextmanager
+def _taking_at_least(milliseconds: int) -> Iterator[None]:
+    deadline = time.monotonic() + milliseconds / 1000
+    try:
+        yield
+    finally:
+        time.sleep(max(0.0, deadline - time.monotonic()))

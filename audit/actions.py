@@ -1,0 +1,144 @@
+"""The closed lists of what the trail records. Stored entries rely on every value here."""
+
+from enum import Enum
+
+from django.db.models import TextChoices
+from django.utils.translation import gettext_lazy as _
+
+
+class Action(TextChoices):
+    SYSTEM_INITIALIZATION = "SYSTEM_INITIALIZATION", _("System set-up")
+    CREATE = "CREATE", _("Creation")
+    UPDATE = "UPDATE", _("Change")
+    DELETE = "DELETE", _("Deletion")
+    STATUS_CHANGE = "STATUS_CHANGE", _("Status change")
+    ROLE_CHANGE = "ROLE_CHANGE", _("Role change")
+    PERMISSION_CHANGE = "PERMISSION_CHANGE", _("Special permission")
+    TOGGLE_ACCESO = "TOGGLE_ACCESO", _("Access on or off")
+    PASSWORD_RESET = "PASSWORD_RESET", _("Password reset")
+    PASSWORD_CHANGE = "PASSWORD_CHANGE", _("Password change")
+    CREDENTIAL_CHANGE = "CREDENTIAL_CHANGE", _("Second factor or API key")
+    OPERATIONAL_ASSIGNMENT = "OPERATIONAL_ASSIGNMENT", _("Operational assignment")
+    LOGIN = "LOGIN", _("Signed in")
+    LOGIN_FAILED = "LOGIN_FAILED", _("Failed sign-in")
+    LOCKOUT = "LOCKOUT", _("Lockout")
+    UNLOCK = "UNLOCK", _("Unlocked")
+    LOGOUT = "LOGOUT", _("Signed out")
+    ACCESS_DENIED = "ACCESS_DENIED", _("Access denied")
+    ACCESS_REVIEW = "ACCESS_REVIEW", _("Access review")
+    IMPORT = "IMPORT", _("Import")
+    EXPORT = "EXPORT", _("Data export")
+    BACKUP = "BACKUP", _("Backup")
+    RESTORE = "RESTORE", _("Restore")
+
+
+class Event(Enum):
+    """One kind of entry: its action, and the sentence that tells it. The name is stored."""
+
+    action: Action
+    sentence: str
+
+    def __new__(cls, action: Action, sentence: str) -> "Event":
+        event = object.__new__(cls)
+        event._value_ = len(cls.__members__)  # Hashing a sentence would translate it on import.
+        event.action, event.sentence = action, sentence
+        return event
+
+    INITIALIZED = Action.SYSTEM_INITIALIZATION, _("Gafete was set up with {thing} as administrator")
+    CREATED = Action.CREATE, _("{actor} created {thing}")
+    UPDATED = Action.UPDATE, _("{actor} changed {thing}")
+    DELETED = Action.DELETE, _("{actor} deleted {thing}")
+    IMPORTED = Action.IMPORT, _("{actor} imported {thing}")
+    EXPORTED = Action.EXPORT, _("{actor} exported {thing}")
+    BACKED_UP = Action.BACKUP, _("{actor} made the backup {thing}")
+    RESTORED = Action.RESTORE, _("{actor} restored the backup {thing}")
+    REFUSED = Action.ACCESS_DENIED, _("{actor} was refused an act")
+
+    REGISTERED = Action.CREATE, _("{actor} registered {thing}")
+    PERSON_UPDATED = Action.UPDATE, _("{actor} changed the record of {thing}")
+    ABSENCE_RECORDED = Action.STATUS_CHANGE, _("{actor} recorded an absence of {thing}")
+    ABSENCE_AMENDED = Action.STATUS_CHANGE, _("{actor} changed an absence of {thing}")
+    ABSENCE_CANCELLED = Action.STATUS_CHANGE, _("{actor} cancelled an absence of {thing}")
+    ABSENCE_BEGAN = Action.STATUS_CHANGE, _("An absence of {thing} began")
+    RETURNED = Action.STATUS_CHANGE, _("{actor} recorded the return of {thing}")
+    TERMINATED = Action.STATUS_CHANGE, _("{actor} terminated {thing}")
+    TERMINATION_BOOKED = Action.STATUS_CHANGE, _("{actor} scheduled the termination of {thing}")
+    TERMINATION_BEGAN = Action.STATUS_CHANGE, _("The termination of {thing} took effect")
+    TERMINATION_CANCELLED = Action.STATUS_CHANGE, _("{actor} cancelled the termination of {thing}")
+    TERMINATION_VOIDED = Action.STATUS_CHANGE, _("{actor} voided the termination of {thing}")
+    ANNULLED = Action.STATUS_CHANGE, _("{actor} annulled the record of {thing}")
+    REHIRED = Action.STATUS_CHANGE, _("{actor} rehired {thing}")
+
+    ACCOUNT_OPENED = Action.CREATE, _("{actor} opened the account of {thing}")
+    ACCOUNT_UPDATED = Action.UPDATE, _("{actor} changed the account of {thing}")
+    ACCOUNT_LINKED = Action.UPDATE, _("{actor} linked an existing account to {thing}")
+    ACCOUNT_ENABLED = Action.TOGGLE_ACCESO, _("{actor} enabled the access of {thing}")
+    ACCOUNT_DISABLED = Action.TOGGLE_ACCESO, _("{actor} disabled the access of {thing}")
+    ACCOUNT_CLOSED = Action.TOGGLE_ACCESO, _("{actor} closed the account of {thing}")
+    PASSWORD_RESET = Action.PASSWORD_RESET, _("{actor} issued a temporary password for {thing}")
+    PASSWORD_CHANGED = Action.PASSWORD_CHANGE, _("{actor} changed the password of {thing}")
+    SIGNED_IN = Action.LOGIN, _("{thing} signed in")
+    WRONG_CREDENTIALS = Action.LOGIN_FAILED, _("Someone gave wrong credentials for {thing}")
+    UNKNOWN_USERNAME = Action.LOGIN_FAILED, _("Someone tried a username that does not exist")
+    SIGN_IN_REFUSED = Action.LOGIN_FAILED, _("{thing} gave the right password but may not sign in")
+    LOCKED = Action.LOCKOUT, _("The account of {thing} was locked")
+    UNLOCKED = Action.UNLOCK, _("{actor} unlocked the account of {thing}")
+    SIGNED_OUT = Action.LOGOUT, _("{thing} signed out")
+    LOGINS_ENDED = Action.LOGOUT, _("{actor} ended open logins of {thing}")
+    ACTIVE_ROLE_PICKED = Action.UPDATE, _("{thing} switched their active role")
+    FACTOR_ENROLLED = Action.CREDENTIAL_CHANGE, _("{thing} set up a second factor")
+    FACTOR_REMOVED = Action.CREDENTIAL_CHANGE, _("{actor} removed the second factor of {thing}")
+    RECOVERY_CODES_ISSUED = Action.CREDENTIAL_CHANGE, _("{thing} got new recovery codes")
+    KEY_ISSUED = Action.CREDENTIAL_CHANGE, _("{actor} issued an API key for {thing}")
+    KEY_REVOKED = Action.CREDENTIAL_CHANGE, _("{actor} revoked an API key of {thing}")
+
+    ROLE_ASSIGNED = Action.ROLE_CHANGE, _("{actor} changed the principal role of {thing}")
+    ROLE_GIVEN = Action.ROLE_CHANGE, _("{actor} gave a role to {thing}")
+    ROLE_LENT = Action.ROLE_CHANGE, _("{actor} lent a role to {thing}")
+    ROLE_ENDED = Action.ROLE_CHANGE, _("{actor} ended a role of {thing}")
+    SPECIAL_GIVEN = Action.PERMISSION_CHANGE, _("{actor} set a special permission for {thing}")
+    SPECIAL_ENDED = Action.PERMISSION_CHANGE, _("{actor} ended a special permission of {thing}")
+    PACK_LOADED = Action.IMPORT, _("{actor} loaded the pack {thing}")
+    REVIEW_OPENED = Action.ACCESS_REVIEW, _("{actor} opened the access review {thing}")
+    REVIEW_DECIDED = Action.ACCESS_REVIEW, _("{actor} reviewed a grant of {thing}")
+    REVIEW_CLOSED = Action.ACCESS_REVIEW, _("{actor} closed the access review {thing}")
+
+    MACHINE_STATE_CHANGED = Action.STATUS_CHANGE, _("{actor} changed the state of {thing}")
+    ROTATION_CHANGED = Action.UPDATE, _("{actor} changed the shifts of {thing}")
+    ASSIGNED = Action.OPERATIONAL_ASSIGNMENT, _("{actor} gave an assignment to {thing}")
+    ASSIGNMENT_ENDED = Action.OPERATIONAL_ASSIGNMENT, _("{actor} ended an assignment of {thing}")
+    CREW_CHANGED = Action.OPERATIONAL_ASSIGNMENT, _("{actor} changed the crew of {thing}")
+    TRADE_CHANGED = Action.OPERATIONAL_ASSIGNMENT, _("{actor} changed the trade of {thing}")
+    MARKED_MISSING = Action.OPERATIONAL_ASSIGNMENT, _("{actor} marked {thing} as missing a shift")
+    MISSING_SETTLED = Action.OPERATIONAL_ASSIGNMENT, _("{actor} settled a missed shift of {thing}")
+
+
+class Routine(TextChoices):
+    """The reasons of routine acts: stored in Spanish, shown in the reader's language."""
+
+    SET_UP = "Inicialización del sistema", _("First set-up of the system")
+    REGISTRATION = "Registro inicial de personal y usuario", _("First registration of the person")
+    IMPORT = "Importación de personal", _("Staff import")
+    EXPORT = "Exportación de datos", _("Export of data")
+    ABSENCE = "Registro de ausencia", _("Absence recorded")
+    ABSENCE_BEGAN = "Inicio automático de ausencia programada", _("A booked absence began")
+    EARLY_RETURN = "Retorno anticipado", _("Came back early")
+    RETURN = "Retorno automático por vencimiento de ausencia", _("Automatic return after absence")
+    TERMINATION = "Registro de baja", _("Termination recorded")
+    TERMINATION_BEGAN = "Entrada en vigor de baja programada", _("A booked termination took effect")
+    EXPIRY = "Vencimiento automático", _("Automatic expiry")
+    ACCOUNT = "Gestión de cuenta de usuario", _("Account management")
+    TOGGLE = "Cambio de acceso por administrador", _("Access changed by an administrator")
+    RESET = "Reset de contraseña por administrador", _("Password reset by an administrator")
+    UNLOCK = "Desbloqueo de cuenta por administrador", _("Unlocked by an administrator")
+    PASSWORD = "Cambio de contraseña", _("Change of password")
+    SIGN_IN = "Inicio de sesión", _("Start of a login")
+    SIGN_OUT = "Cierre de sesión", _("End of a login")
+    SECOND_FACTOR = "Gestión del segundo factor", _("Second factor management")
+    API_KEY = "Gestión de claves de API", _("API key management")
+    ROLES = "Gestión de roles y permisos", _("Role and permission management")
+    PACK = "Carga de paquete de permisos", _("Permission pack loaded")
+    REVIEW = "Revisión periódica de accesos", _("Periodic access review")
+    CATALOGUE = "Mantenimiento de catálogo", _("Catalogue upkeep")
+    ASSIGNMENT = "Asignación operativa regular", _("Regular operational assignment")
+    BACKUP = "Copia de seguridad y restauración", _("Backup and restore")

@@ -1,0 +1,68 @@
+from django.db import models
+from django.utils.translation import gettext_lazy as _
+
+from audit.actions import Action
+from audit.actor import Category, Channel
+
+
+class Entry(models.Model):
+    """One line of the trail. It holds plain ids and frozen labels, never a foreign key."""
+
+    # The place in the chain, counted from 1 with no gaps.
+    id = models.BigIntegerField(primary_key=True)
+    at = models.DateTimeField(_("time"))
+    act_id = models.UUIDField()
+    actor_id = models.BigIntegerField(null=True)
+    actor_name = models.TextField(_("author"))
+    active_role = models.TextField(_("active role"))
+    channel = models.CharField(_("channel"), max_length=16, choices=Channel)
+    address = models.TextField(_("address"))
+    os_user = models.TextField()
+    action = models.CharField(_("action"), max_length=32, choices=Action)
+    event = models.CharField(max_length=32)
+    entity = models.CharField(max_length=32)
+    entity_id = models.BigIntegerField(null=True)
+    label = models.TextField(_("subject"))
+    person_id = models.BigIntegerField(null=True)
+    account_id = models.BigIntegerField(null=True)
+    before = models.JSONField(null=True)
+    after = models.JSONField(null=True)
+    reason = models.TextField(_("reason"))
+    category = models.CharField(_("category"), max_length=32, choices=Category)
+    is_correction = models.BooleanField(_("correction"))
+    # The day of the future termination that this entry would give away.
+    hidden_until = models.DateField(null=True)
+    digest = models.CharField(max_length=64)
+
+    class Meta:
+        verbose_name = _("audit entry")
+        verbose_name_plural = _("audit entries")
+        indexes = [
+            models.Index(fields=["act_id"], name="entry_by_act"),
+            models.Index(fields=["at"], name="entry_by_time"),
+            models.Index(fields=["action", "id"], name="entry_by_action"),
+            models.Index(fields=["actor_id", "id"], name="entry_by_actor"),
+            models.Index(fields=["person_id", "id"], name="entry_by_person"),
+            models.Index(fields=["account_id", "id"], name="entry_by_account"),
+            models.Index(
+                fields=["action", "address", "at"],
+                condition=models.Q(action=Action.LOGIN_FAILED),
+                name="failed_sign_ins_by_address",
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return f"#{self.pk} {self.action}"
+
+
+class Head(models.Model):
+    """The end of the chain: one row, which is also the lock that every write takes."""
+
+    length = models.BigIntegerField(default=0)
+    digest = models.CharField(max_length=64, default="")
+
+    class Meta:
+        constraints = [models.CheckConstraint(condition=models.Q(id=1), name="one_head")]
+
+    def __str__(self) -> str:
+        return f"{self.length}:{self.digest}"

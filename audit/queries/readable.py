@@ -1,0 +1,175 @@
+"""Entries as a reader gets them: a sentence, and only the values that they could see anyway."""
+
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import date
+from functools import cache
+from typing import Any
+
+from django.apps import apps
+from django.db.models import Model
+from django.utils.formats import date_format
+from django.utils.text import capfirst
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+
+from accounts.permissions import Scope
+from accounts.policy.access import Access
+from accounts.policy.gates import Gate
+from audit.actions import Event
+from audit.actor import Channel
+from audit.models import Entry
+from config.batches import matching
+from personnel.models import AbsenceKind, Person, Status
+
+Values = dict[str, Any]
+
+# Any one of these codes shows a value: by entity and key, else by key, else by entity.
+_BY_ENTITY_AND_KEY = {
+    ("person", "email"): ("employees:read:personal",),
+    ("person", "phone"): ("employees:read:personal",),
+    ("person", "manager"): ("employees:read:hierarchy",),
+    ("account", "role"): ("users:read", "employees:read:work"),
+    ("grant", "role"): ("users:read", "employees:read:work"),
+    ("account", "is_enabled"): ("users:read", "employees:read"),
+}
+_BY_KEY = {"status": ("employees:read",), "hired_on": ("employees:read:work",)}
+_BY_ENTITY = {
+    "person": ("employees:read",),
+    "absence": ("employees:read:absences",),
+    "employment": ("employees:read:work",),
+    "termination": ("employees:read:work",),
+    "area": ("areas:read",),
+    "position": ("positions:read",),
+    "absencetype": ("positions:read",),
+    "role": ("roles:read",),
+    "permission": ("roles:read",),
+    "process": ("processes:read",),
+    "machine": ("machines:read",),
+}
+_BY_APP = {"accounts": ("users:read",), "operations": ("operations:read",)}
+
+# Labels for the keys that are not a field of the entry's own entity.
+_LABELS = {
+    "active_role": _("active role"),
+    "api_key": _("API key"),
+    "codes": _("permissions"),
+    "confidential_changed": _("confidential details changed"),
+    "email": _("e-mail"),
+    "filters": _("filters"),
+    "format": _("format"),
+    "full_name": _("name"),
+    "gate": _("cause"),
+    "is_sensitive": _("sensitive"),
+    "logins": _("open logins"),
+    "name": _("name"),
+    "permission": _("permission"),
+    "phone": _("phone"),
+    "role": _("role"),
+    "rows": _("rows"),
+    "rule": _("rule"),
+    "status": _("status"),
+}
+_CHOICES: dict[str, Any] = {"status": Status, "kind": AbsenceKind, "scope": Scope, "gate": Gate}
+
+
+@dataclass(frozen=True)
+class Readable:
+    entry: Entry
+    before: Values | None
+    after: Values | None
+
+    @property
+    def sentence(self) -> str:
+        entry, model = self.entry, _models().get(self.entry.entity)
+        event, thing = Event[entry.event], entry.label
+        if model and event in (Event.CREATED, Event.UPDATED, Event.DELETED):
+            thing = f"«{thing}» ({model._meta.verbose_name})"
+        text = event.sentence.format(actor=entry.actor_name or gettext("Someone"), thing=thing)
+        return f"{text}: {thing}" if event is Event.REFUSED and thing else text
+
+    @property
+    def origin(self) -> str:
+        """Through what, from where and in which role, and the entry's place in the chain."""
+        entry = self.entry
+        role = gettext("as %(role)s") % {"role": entry.active_role} if entry.active_role else ""
+        parts = (role, Channel(entry.channel).label, entry.address, entry.os_user, f"#{entry.pk}")
+        return " · ".join(str(part) for part in parts if part)
+
+    @property
+    def changes(self) -> list[tuple[str, str, str]]:
+        """A label, the value before and the value after, for each key."""
+        before, after = self.before or {}, self.after or {}
+        return [
+            (self._label(key), self._shown(key, before.get(key)), self._shown(key, after.get(key)))
+            for key in before | after
+        ]
+
+    def _label(self, key: str) -> str:
+        field = _fields_of(self.entry.entity).get(key)
+        return capfirst(str(field.verbose_name if field else _LABELS.get(key, key)))
+
+    def _shown(self, key: str, value: object) -> str:
+        if isinstance(value, bool):
+            return gettext("Yes") if value else gettext("No")
+        if isinstance(value, list):
+            return ", ".join(map(str, value))
+        field = _fields_of(self.entry.entity).get(key)
+        if field and field.choices:
+            return str(dict(field.flatchoices).get(value, value or ""))
+        if key in _CHOICES and value in _CHOICES[key].values:
+            return str(_CHOICES[key](value).label)
+        if isinstance(value, str) and key.endswith(("_on", "_day")):
+            with suppress(ValueError):
+                return date_format(date.fromisoformat(value))
+        return "" if value is None else str(value)
+
+
+def readable(entries: Iterable[Entry], access: Access) -> list[Readable]:
+    """For one page or batch of entries. It makes at most one query of its own."""
+    entries = list(entries)
+    areas: dict[int, int] = {}
+    if any(held.scope == Scope.AREA for held in access.applying):
+        people = Person.objects.values_list("pk", "area_id")
+        areas = dict(matching(people, "pk", {entry.person_id for entry in entries}))
+
+    def visible(entry: Entry, values: Values | None) -> Values | None:
+        if values is None or entry.event == Event.REFUSED.name:
+            return values
+        area_id = areas.get(entry.person_id or 0)
+        return {
+            key: value
+            for key, value in values.items()
+            if any(
+                access.reaches_ids(code, entry.person_id, area_id)
+                for code in _codes_for(entry.entity, key)
+            )
+        }
+
+    return [Readable(e, visible(e, e.before), visible(e, e.after)) for e in entries]
+
+
+def _codes_for(entity: str, key: str) -> tuple[str, ...]:
+    model = _models().get(entity)
+    if model is None:  # About no record at all: an export, a restore.
+        return ("audit:read",)
+    return (
+        _BY_ENTITY_AND_KEY.get((entity, key))
+        or _BY_KEY.get(key)
+        or _BY_ENTITY.get(entity)
+        or _BY_APP.get(model._meta.app_label, ("audit:read",))
+    )
+
+
+@cache
+def _models() -> dict[str, type[Model]]:
+    own = ("audit", "personnel", "accounts", "operations")
+    models = (model for label in own for model in apps.get_app_config(label).get_models())
+    return {str(model._meta.model_name): model for model in models}
+
+
+@cache
+def _fields_of(entity: str) -> dict[str, Any]:
+    model = _models().get(entity)
+    return {field.name: field for field in model._meta.fields} if model else {}

@@ -1,0 +1,70 @@
+"""The base of every command: a ready database, and one clear sentence when something fails."""
+
+import getpass
+import os
+import sys
+from typing import Any
+
+from django.core.exceptions import PermissionDenied, ValidationError
+from django.core.management import BaseCommand, CommandError, call_command
+from django.db import DatabaseError
+from django.utils import translation
+from django.utils.translation import gettext as _
+
+from accounts.models import Account
+from audit.actor import Actor, Channel
+from config.install import has_pending_migrations
+
+
+class Command(BaseCommand):
+    requires_system_checks: list[str] = []
+
+    @property
+    def actor(self) -> Actor:
+        return Actor.system(Channel.COMMAND)
+
+    def prepare_database(self) -> None:
+        if has_pending_migrations():
+            call_command("migrate", verbosity=0, interactive=False)
+
+    def execute(self, *args: Any, **options: Any) -> str | None:
+        with translation.override(_terminal_language()):
+            try:
+                self.prepare_database()
+                return super().execute(*args, **options)
+            except ValidationError as error:
+                raise CommandError(sentence_of(error)) from error
+            except (PermissionDenied, DatabaseError, OSError) as error:
+                raise CommandError(" ".join(str(error).split())) from error
+            except (KeyboardInterrupt, EOFError) as error:
+                raise CommandError(_("Cancelled.")) from error
+
+
+def sentence_of(error: ValidationError) -> str:
+    if not hasattr(error, "error_dict"):
+        return " ".join(error.messages)
+    return " ".join(
+        ("" if field == "__all__" else f"{field}: ") + " ".join(messages)
+        for field, messages in error.message_dict.items()
+    )
+
+
+def account_named(code: str) -> Account:
+    try:
+        return Account.objects.get_by_natural_key(code)
+    except Account.DoesNotExist:
+        raise CommandError(_("No account has the code %(code)r.") % {"code": code}) from None
+
+
+def ask_new_password(*, from_stdin: bool = False) -> str:
+    if from_stdin or not sys.stdin.isatty():
+        return sys.stdin.readline().rstrip("\r\n")
+    password = getpass.getpass(_("Password") + ": ")
+    if password != getpass.getpass(_("Repeat the password") + ": "):
+        raise CommandError(_("The two passwords do not match."))
+    return password
+
+
+def _terminal_language() -> str:
+    locales = (os.environ.get(name) for name in ("LANGUAGE", "LC_ALL", "LC_MESSAGES", "LANG"))
+    return "en" if next(filter(None, locales), "").startswith("en") else "es"

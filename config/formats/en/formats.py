@@ -1,0 +1,3 @@
+DATE_FORMAT = "M j, Y"
+DATETIME_FORMAT = "M j, Y, H:i"
+TIME_FORMAT = "H:i"

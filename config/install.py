@@ -1,0 +1,30 @@
+"""What a database needs beyond its tables. It runs after every migrate and is idempotent."""
+
+from typing import Any
+
+from django.db import connection, transaction
+from django.db.migrations.executor import MigrationExecutor
+
+import accounts.defaults
+import personnel.defaults
+from audit import triggers
+from audit.models import Head
+from personnel.models import Installation
+
+
+def has_pending_migrations() -> bool:
+    executor = MigrationExecutor(connection)
+    return bool(executor.migration_plan(executor.loader.graph.leaf_nodes()))
+
+
+def after_migrate(**signal: Any) -> None:
+    if has_pending_migrations():  # Migrated to an older schema, which the models do not fit.
+        return
+    with transaction.atomic():
+        # SQLite drops a table's triggers whenever a migration rebuilds it.
+        triggers.install()
+        Head.objects.get_or_create(pk=1)
+        accounts.defaults.install()
+        _, is_new = Installation.objects.get_or_create(pk=1)
+        if is_new:
+            personnel.defaults.install()

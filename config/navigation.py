@@ -1,0 +1,161 @@
+"""The menu, a person's tabs and their buttons. Each link shows only if its page's guard admits."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from functools import cache
+
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+from django_stubs_ext import StrOrPromise
+
+from config.web.guards import guards_by_name
+from config.web.requests import Request
+from personnel.models import Person
+from personnel.queries.summary import Summary
+
+
+@dataclass(frozen=True, eq=False)
+class Link:
+    name: str
+    label: StrOrPromise
+    icon: str = ""
+
+
+@dataclass(frozen=True)
+class Shown:
+    label: StrOrPromise
+    icon: str
+    url: str
+    is_current: bool = False
+
+
+MENU: list[tuple[StrOrPromise, list[Link]]] = [
+    (
+        "",
+        [
+            Link("dashboard", _("Dashboard"), "house"),
+            Link("people", _("People"), "people"),
+            Link("absences", _("Absences"), "calendar-x"),
+            Link("reports", _("Reports"), "bar-chart"),
+        ],
+    ),
+    (
+        _("Operations"),
+        [
+            Link("board", _("Shift board"), "grid-3x3-gap"),
+            Link("machines", _("Machines"), "gear-wide-connected"),
+            Link("crews", _("Crews"), "arrow-repeat"),
+        ],
+    ),
+    (
+        _("Access"),
+        [
+            Link("users", _("Accounts"), "person-badge"),
+            Link("roles", _("Roles"), "key"),
+            Link("audit", _("Audit trail"), "journal-text"),
+            Link("past_access", _("Past access"), "clock-history"),
+            Link("reviews", _("Access reviews"), "clipboard-check"),
+        ],
+    ),
+]
+
+CATALOGUES = [
+    Link("areas", _("Areas")),
+    Link("positions", _("Positions")),
+    Link("absence_types", _("Absence types")),
+    Link("processes", _("Processes")),
+    Link("shifts", _("Shifts")),
+    Link("trades", _("Trades")),
+    Link("holidays", _("Holidays")),
+]
+
+PERSON_TABS = [
+    Link("person_personal", _("Personal")),
+    Link("person_work", _("Work")),
+    Link("person_hierarchy", _("Hierarchy")),
+    Link("person_absences", _("Absences")),
+    Link("person_access", _("Access")),
+    Link("person_operations", _("Operations")),
+    Link("person_history", _("History")),
+]
+
+# What can be done to the people ticked in the staff list, who arrive as `?people=`.
+SELECTION_ACTIONS = [
+    Link("selection_passwords", _("Issue passwords")),
+    Link("selection_assign", _("Assign")),
+    Link("selection_crew", _("Set crew")),
+    Link("selection_trade", _("Set trade")),
+]
+
+# Each with the state of the person, and the reader's rank, in which it would work.
+PERSON_ACTIONS: list[tuple[Link, Callable[[Summary], bool]]] = [
+    (Link("person_edit", _("Edit"), "pencil"), lambda s: s.is_editable),
+    (Link("absence_new", _("Record absence"), "calendar-plus"), lambda s: s.is_editable),
+    (Link("person_return", _("Record return"), "calendar-check"), lambda s: s.can_return),
+    (Link("person_role", _("Change role"), "key"), lambda s: s.can_change_role),
+    (Link("person_reset", _("Reset password"), "shield-lock"), lambda s: s.can_issue_password),
+    (Link("person_unlock", _("Unlock"), "unlock"), lambda s: s.can_unlock),
+    (Link("person_disable", _("Switch access off"), "toggle-off"), lambda s: s.can_toggle(False)),
+    (Link("person_enable", _("Switch access on"), "toggle-on"), lambda s: s.can_toggle(True)),
+    (Link("person_sync", _("Open account"), "person-plus"), lambda s: s.can_open_account),
+    (Link("person_terminate", _("Terminate"), "person-x"), lambda s: s.can_terminate),
+    (Link("person_keep", _("Cancel termination"), "x-circle"), lambda s: s.can_cancel_termination),
+    (Link("person_rehire", _("Rehire"), "person-plus"), lambda s: s.is_terminated),
+    (
+        Link("person_void", _("Void termination"), "arrow-counterclockwise"),
+        lambda s: s.is_terminated,
+    ),
+]
+
+
+def may_open(request: Request, name: str, person: Person | None = None) -> bool:
+    guard = guards_by_name().get(name)
+    if guard is None or not guard.admits(request):
+        return False
+    return person is None or any(request.access.reaches(code, person) for code in guard.codes)
+
+
+def menu(request: Request) -> list[tuple[StrOrPromise, list[Shown]]]:
+    sections = [(heading, _menu_links(request, links)) for heading, links in MENU]
+    return [(heading, links) for heading, links in sections if links]
+
+
+def catalogues(request: Request) -> list[Shown]:
+    return _menu_links(request, CATALOGUES)
+
+
+def selection_actions(request: Request) -> list[Shown]:
+    return _menu_links(request, SELECTION_ACTIONS)
+
+
+def person_tabs(request: Request, person: Person) -> list[Shown]:
+    return _person_links(request, PERSON_TABS, person)
+
+
+def person_actions(request: Request, summary: Summary) -> list[Shown]:
+    person = summary.person
+    permitted = [(link, ok) for link, ok in PERSON_ACTIONS if may_open(request, link.name, person)]
+    return _person_links(request, (link for link, ok in permitted if ok(summary)), person)
+
+
+@cache
+def _url(name: str) -> str:
+    return reverse(name)
+
+
+def _menu_links(request: Request, links: Iterable[Link]) -> list[Shown]:
+    urls = {link: _url(link.name) for link in links if may_open(request, link.name)}
+    inside = [url for url in urls.values() if request.path.startswith(url) and url != "/"]
+    current = max(inside, key=len, default=request.path)
+    return [Shown(link.label, link.icon, url, url == current) for link, url in urls.items()]
+
+
+def _person_links(request: Request, links: Iterable[Link], person: Person) -> list[Shown]:
+    current = request.resolver_match.url_name if request.resolver_match else None
+    if current == "person":
+        current = PERSON_TABS[0].name
+    return [
+        Shown(link.label, link.icon, reverse(link.name, args=[person.pk]), link.name == current)
+        for link in links
+        if may_open(request, link.name, person)
+    ]

@@ -1,0 +1,89 @@
+"""The tags and filters that every template has."""
+
+from functools import cache
+from typing import Any
+
+from django import template
+from django.db.models import Choices
+from django.forms import BoundField
+from django.templatetags.static import static
+from django.utils.html import format_html
+from django.utils.safestring import SafeString
+
+from audit.actions import Routine
+from config import navigation
+from config.web.requests import Request
+from personnel.models import Person
+
+register = template.Library()
+
+_TONES = {
+    "Activo": "good",
+    "Incapacitado": "warn",
+    "Inactivo": "info",
+    "Bloqueado": "bad",
+    "Baja": "muted",
+}
+
+
+@register.simple_tag
+@cache
+def icon(name: str) -> SafeString:
+    sprite = static("vendor/bootstrap-icons/icons.svg")
+    return format_html(
+        '<svg class="icon" aria-hidden="true"><use href="{}#{}"/></svg>', sprite, name
+    )
+
+
+@register.filter
+def badge(state: Choices, tone: str = "") -> SafeString:
+    """A status as a labelled badge. The tones are good, warn, bad, info and muted."""
+    tone = tone or _TONES.get(state.value, "muted")
+    return format_html('<span class="tag tag-{}">{}</span>', tone, state.label)
+
+
+@register.filter
+def may_open(request: Request, url_name: str) -> bool:
+    """`{% if request|may_open:"person_new" %}`"""
+    return navigation.may_open(request, url_name)
+
+
+@register.simple_tag(takes_context=True)
+def may_open_for(context: template.Context, url_name: str, person: Person) -> bool:
+    """The same for a page about one person, who must be in the reader's scope."""
+    return navigation.may_open(context["request"], url_name, person)
+
+
+@register.filter
+def reason_text(reason: str) -> str:
+    """A change reason, translated if it is one of the routine ones."""
+    return str(Routine(reason).label) if reason in Routine.values else reason
+
+
+@register.filter
+def shown_value(field: BoundField) -> SafeString:
+    """The hidden record of what a field first showed, which crispy's templates leave out."""
+    return field.as_hidden(only_initial=True)
+
+
+@register.inclusion_tag("parts/menu.html")
+def menu(request: Request) -> dict[str, Any]:
+    catalogues = navigation.catalogues(request)
+    return {
+        "sections": navigation.menu(request),
+        "catalogues": catalogues,
+        "is_in_catalogues": any(link.is_current for link in catalogues),
+        "is_superuser": request.access.is_superuser,
+    }
+
+
+@register.simple_tag(takes_context=True)
+def sort_heading(context: template.Context, key: str, label: str, css: str = "") -> SafeString:
+    """A column heading that sorts by `?sort=key`, and the other way when pressed again."""
+    query = context["request"].GET.copy()
+    current = query.get("sort") or context.get("default_sort") or ""
+    query["sort"] = f"-{key}" if current == key else key
+    query.pop("page", None)
+    direction = {key: "ascending", f"-{key}": "descending"}.get(current, "none")
+    heading = '<th class="{}" aria-sort="{}"><a href="?{}">{}</a></th>'
+    return format_html(heading, css, direction, query.urlencode(), label)

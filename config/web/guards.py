@@ -1,0 +1,77 @@
+"""Every page declares who may open it. Menus, tabs and buttons read the same declaration."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache, wraps
+from typing import Any
+
+from django.contrib.auth.views import redirect_to_login
+from django.http import HttpResponseBase, HttpResponseNotAllowed
+from django.shortcuts import redirect
+from django.urls import URLPattern, URLResolver, get_resolver
+from django_htmx.http import HttpResponseClientRefresh
+
+from accounts.acts import record_refusal
+from accounts.policy.rules import Refused
+from config.web.requests import Request, actor_of
+from personnel.models import Installation
+
+View = Callable[..., HttpResponseBase]
+
+
+@dataclass(frozen=True)
+class Guard:
+    # Any one of these opens the page. With none, being signed in is enough.
+    codes: tuple[str, ...] = ()
+    is_public: bool = False
+
+    def admits(self, request: Request) -> bool:
+        if self.is_public:
+            return True
+        return request.login is not None and (not self.codes or request.access.allows(*self.codes))
+
+    def __call__(self, view: View) -> View:
+        @wraps(view)
+        def guarded(request: Request, **arguments: Any) -> HttpResponseBase:
+            if request.method not in ("GET", "HEAD", "POST"):
+                return HttpResponseNotAllowed(["GET", "HEAD", "POST"])
+            if self.admits(request):
+                return view(request, **arguments)
+            if request.login is None:
+                return to_sign_in(request)
+            refusal = Refused.missing(self.codes[0])
+            record_refusal(actor_of(request), refusal, request.path)
+            raise refusal
+
+        guarded.guard = self  # type: ignore[attr-defined]
+        return guarded
+
+
+def needs(code: str, *alternatives: str) -> Guard:
+    return Guard((code, *alternatives))
+
+
+signed_in = Guard()
+public = Guard(is_public=True)
+
+
+def to_sign_in(request: Request) -> HttpResponseBase:
+    if request.htmx:
+        return HttpResponseClientRefresh()
+    if not Installation.is_initialized():
+        return redirect("setup")
+    return redirect("login") if request.path == "/" else redirect_to_login(request.get_full_path())
+
+
+@cache
+def guards_by_name() -> dict[str, Guard]:
+    """The guard of each named page."""
+    guards = {}
+    pending: list[URLPattern | URLResolver] = list(get_resolver().url_patterns)
+    while pending:
+        pattern = pending.pop()
+        if isinstance(pattern, URLResolver):
+            pending += [] if pattern.namespace else pattern.url_patterns
+        elif pattern.name and hasattr(pattern.callback, "guard"):
+            guards[pattern.name] = pattern.callback.guard
+    return guards

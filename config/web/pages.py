@@ -1,0 +1,71 @@
+"""Showing a form and performing its act: where services' errors become what pages show."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+from django.contrib import messages
+from django.core.exceptions import PermissionDenied, ValidationError
+from django.core.paginator import Page, Paginator
+from django.db.models import QuerySet
+from django.http import HttpResponse
+from django.shortcuts import redirect, render
+
+from accounts.acts import AlreadyDone
+from audit.actor import Actor
+from config.web.forms import Form
+from config.web.requests import Request, actor_of
+
+PAGE_SIZE = 50
+
+
+def form_page(
+    request: Request,
+    form: Form,
+    perform: Callable[[Actor], HttpResponse],
+    *,
+    title: str,
+    button: str,
+    back: str,
+    template: str = "form.html",
+    **context: Any,
+) -> HttpResponse:
+    """Show `form`; once it is valid, call `perform`. `back` is where Cancel leads.
+
+    `form.html` also takes `subject`, `intro`, `warning`, `consequences` and `is_dangerous`.
+    """
+    status = 200
+    if form.is_valid():
+        actor = actor_of(request)
+        if act_id := form.cleaned_data["act_id"]:
+            actor = replace(actor, act_id=act_id, only_once=True)
+        try:
+            return perform(actor)
+        except AlreadyDone as repeat:
+            messages.info(request, repeat.message)
+            return redirect(back)
+        except ValidationError as error:
+            form.add_service_error(error)
+        except PermissionDenied as refusal:
+            form.add_error(None, str(refusal))
+            status = 403
+    context |= {"form": form, "title": title, "button": button, "back": back}
+    return render(request, template, context, status=status)
+
+
+def done(request: Request, message: str, url: str, *, notice: str = "") -> HttpResponse:
+    messages.success(request, message)
+    if notice:
+        messages.warning(request, notice)
+    return redirect(url)
+
+
+def turn_back(request: Request, message: str, url: str) -> HttpResponse:
+    """For a form that cannot apply, opened from a stale link."""
+    messages.error(request, message)
+    return redirect(url)
+
+
+def paged(request: Request, rows: QuerySet[Any, Any], size: int = PAGE_SIZE) -> "Page[Any]":
+    """The page that the URL asks for, for `parts/pager.html`."""
+    return Paginator(rows, size).get_page(request.GET.get("page"))

@@ -1,0 +1,50 @@
+"""The frame of a person's page. Each tab is a view of the app that owns it."""
+
+from collections.abc import Callable
+from typing import Any
+
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, render
+
+from accounts.acts import terminal_state
+from audit.actor import Actor
+from config import navigation
+from config.web.forms import Form
+from config.web.pages import form_page, turn_back
+from config.web.requests import Request
+from personnel.models import Person
+from personnel.queries.summary import summary_of
+
+
+def person_or_404(request: Request, person_id: int, *any_of: str) -> Person:
+    """Someone out of the reader's scope does not exist for them."""
+    people = Person.objects.with_status(request.today).select_related("area", "position", "account")
+    return get_object_or_404(people.filter(request.access.people(*any_of)), pk=person_id)
+
+
+def person_tab(request: Request, person: Person, template: str, **context: Any) -> HttpResponse:
+    """Render a template that extends `personnel/person.html` and fills its `tab` block."""
+    summary = summary_of(person, request.access, request.now)
+    context |= {
+        "person": person,
+        "summary": summary,
+        "tabs": navigation.person_tabs(request, person),
+        "actions": navigation.person_actions(request, summary),
+    }
+    return render(request, template, context)
+
+
+def person_form_page(
+    request: Request,
+    person: Person,
+    form: Form,
+    perform: Callable[[Actor], HttpResponse],
+    *,
+    title: str,
+    **options: Any,
+) -> HttpResponse:
+    """`form_page` for an act on someone who must not be on Baja."""
+    options = {"back": person.get_absolute_url(), "button": title, "subject": person, **options}
+    if not form.is_bound and person.is_terminated(request.today):
+        return turn_back(request, terminal_state().messages[0], options["back"])
+    return form_page(request, form, perform, title=title, **options)

@@ -1,0 +1,47 @@
+"""What a request carries once the middleware has run, and the actor behind it."""
+
+from datetime import date, datetime
+
+from django.http import HttpRequest, QueryDict
+from django_htmx.middleware import HtmxDetails
+
+from accounts.models import Login
+from accounts.policy.access import Access
+from audit.actor import Actor, Channel
+
+
+class Request(HttpRequest):
+    """For type annotations only."""
+
+    now: datetime
+    today: date
+    login: Login | None
+    access: Access
+    htmx: HtmxDetails
+
+
+def visitor_of(request: HttpRequest, channel: Channel) -> Actor:
+    return Actor(channel=channel, address=request.META.get("REMOTE_ADDR", ""))
+
+
+def actor_of(request: Request, channel: Channel = Channel.PAGE) -> Actor:
+    if request.login is None:
+        return visitor_of(request, channel)
+    return Actor(
+        channel=channel,
+        account_id=request.login.account_id,
+        username=request.login.account.username,
+        active_role_id=request.login.active_role_id,
+        address=request.META.get("REMOTE_ADDR", ""),
+    )
+
+
+def login_of(request: Request) -> Login:
+    """For views whose guard has let in only those signed in."""
+    assert request.login is not None
+    return request.login
+
+
+def posted(request: HttpRequest) -> QueryDict | None:
+    """The data to bind a form to: none on a GET."""
+    return request.POST if request.method == "POST" else None

@@ -1,0 +1,38 @@
+"""The catalogues of a new install. HR may edit them afterwards."""
+
+from config.values import fold
+from personnel.models import AbsenceKind, AbsenceType, Area
+
+ADMINISTRATION = "Administración"
+
+
+def install() -> None:
+    Area.objects.bulk_create(
+        Area(name=name, key=fold(name), is_production=production, is_administrative=administrative)
+        for name, production, administrative in [
+            ("Producción", True, False),
+            ("Departamento de Calidad", False, False),
+            ("Mantenimiento", False, False),
+            (ADMINISTRATION, False, True),
+        ]
+    )
+    AbsenceType.objects.bulk_create(
+        AbsenceType(
+            name=name,
+            key=fold(name),
+            kind=kind,
+            is_paid=paid,
+            is_absenteeism=absenteeism,
+            is_default=name in ("Enfermedad", "Permiso"),
+        )
+        for name, kind, paid, absenteeism in [
+            ("Enfermedad", AbsenceKind.SICK, True, True),
+            ("Accidente de trabajo", AbsenceKind.SICK, True, True),
+            ("Maternidad", AbsenceKind.SICK, True, False),
+            ("Permiso", AbsenceKind.LEAVE, True, True),
+            ("Vacaciones", AbsenceKind.LEAVE, True, False),
+            ("Permiso sin goce", AbsenceKind.LEAVE, False, True),
+            ("Suspensión", AbsenceKind.LEAVE, False, True),
+            ("Falta", AbsenceKind.LEAVE, False, True),
+        ]
+    )

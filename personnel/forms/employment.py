@@ -1,0 +1,123 @@
+from typing import Any, cast
+
+from django import forms
+from django.db.models import Q
+from django.utils.translation import gettext_lazy as _
+
+from accounts.policy.access import Access
+from config.web.forms import ChangeForm, DateField, FilterForm, ReasonField
+from personnel.models import Absence, AbsenceKind, AbsenceType, Area
+from personnel.queries.staff import areas_in_scope
+from personnel.services.absences import AbsenceFields
+
+_CONFIDENTIAL = _("Only those allowed to see confidential reasons will read it.")
+
+
+class AbsenceForm(ChangeForm):
+    type = forms.ModelChoiceField(AbsenceType.objects.none(), label=_("Type"))
+    first_day = DateField(label=_("First day"))
+    last_day = DateField(label=_("Last day"), help_text=_("They are back the day after."))
+    reason = ReasonField(label=_("Confidential reason"), help_text=_CONFIDENTIAL)
+    certificate = forms.CharField(label=_("Certificate number"), required=False)
+
+    def offer(self, usable: Q) -> None:
+        field = cast("forms.ModelChoiceField[AbsenceType]", self.fields["type"])
+        field.queryset = types = AbsenceType.objects.filter(usable)
+        groups = [(k.label, [(t.pk, t.name) for t in types if t.kind == k]) for k in AbsenceKind]
+        field.widget.choices = [(label, options) for label, options in groups if options]
+
+    @property
+    def absence_fields(self) -> AbsenceFields:
+        names = ("first_day", "last_day", "reason", "certificate")
+        fields = {name: self.cleaned_data[name] for name in names if name in self.fields}
+        if "type" in self.fields:
+            fields["type_id"] = self.cleaned_data["type"].pk
+        return cast(AbsenceFields, fields)
+
+
+class NewAbsenceForm(AbsenceForm):
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.offer(Q(is_retired=False))
+
+
+class AmendAbsenceForm(AbsenceForm):
+    def __init__(self, *args: Any, absence: Absence, access: Access, **kwargs: Any) -> None:
+        names = ("first_day", "last_day", "reason", "certificate")
+        initial = {name: getattr(absence, name) for name in names} | {"type": absence.type_id}
+        super().__init__(*args, initial=initial, **kwargs)
+        self.offer(Q(kind=absence.kind, is_retired=False) | Q(pk=absence.type_id))
+        if not access.reaches("employees:read:reasons", absence.person):
+            del self.fields["reason"], self.fields["certificate"]
+            if absence.kind == AbsenceKind.SICK:
+                del self.fields["type"]
+
+
+class ReturnForm(ChangeForm):
+    back_on = DateField(label=_("First day back at work"))
+
+
+class TerminationForm(ChangeForm):
+    left_on = DateField(
+        label=_("Termination date"), help_text=_("It takes effect at the start of this day.")
+    )
+    works_through = forms.BooleanField(
+        label=_("Works through this day"),
+        help_text=_("Tick it if the date is the last day worked."),
+        required=False,
+    )
+    reason = ReasonField(label=_("Confidential reason"), help_text=_CONFIDENTIAL)
+    is_voluntary = forms.NullBooleanField(
+        label=_("Who ended it"),
+        widget=forms.Select(
+            choices=[("", "—"), ("true", _("The person (voluntary)")), ("false", _("The company"))]
+        ),
+    )
+    is_annulment = forms.BooleanField(
+        label=_("Annul the record: it was made in error"),
+        help_text=_("For a duplicate, or a hire who never came. It then counts in no report."),
+        required=False,
+    )
+
+
+class RehireForm(ChangeForm):
+    needs_reason = True
+
+    hired_on = DateField(label=_("New hire date"))
+
+
+class VoidForm(ChangeForm):
+    needs_reason = True
+
+    is_correction = None  # type: ignore[assignment]  # It always is one.
+
+
+class AbsenceFilterForm(FilterForm):
+    q = forms.CharField(label=_("Name or code"), required=False, widget=forms.SearchInput)
+    kind = forms.ChoiceField(
+        label=_("Kind"), choices=[("", _("Any kind")), *AbsenceKind.choices], required=False
+    )
+    area = forms.ModelChoiceField(
+        Area.objects.none(), label=_("Area"), empty_label=_("Any area"), required=False
+    )
+    since = DateField(label=_("From"), required=False)
+    until = DateField(label=_("To"), required=False)
+    # The dashboard's links set these two.
+    ends_by = DateField(label=_("Ends by"), required=False)
+    starts_from = DateField(label=_("Starts from"), required=False)
+
+    def __init__(self, *args: Any, access: Access, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        area = cast("forms.ModelChoiceField[Area]", self.fields["area"])
+        area.queryset = areas_in_scope(access, "employees:read")
+        for name in ("ends_by", "starts_from"):
+            if not self.data.get(name):
+                del self.fields[name]
+
+    @property
+    def filters(self) -> dict[str, Any]:
+        """The arguments of `queries.absences.absences_for`."""
+        chosen = self.chosen
+        if "area" in chosen:
+            chosen["area_id"] = chosen.pop("area").pk
+        return chosen

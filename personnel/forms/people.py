@@ -1,0 +1,164 @@
+from typing import Any, cast
+
+from django import forms
+from django.db.models import Q
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+
+from accounts.forms.signin import NewPasswordForm
+from accounts.models import Role
+from accounts.permissions import STAFF_LIST
+from accounts.policy.access import Access
+from config import values
+from config.web.forms import ChangeForm, DateField, FilterForm, PasswordField, PersonField, picker
+from personnel.models import Area, Person, Position, Status
+from personnel.queries.staff import areas_in_scope
+from personnel.services.records import PersonFields
+
+
+class SetupForm(NewPasswordForm):
+    password_field = "password"
+
+    first_name = forms.CharField(label=_("Given names"))
+    last_name = forms.CharField(label=_("Surnames"))
+    code = forms.CharField(label=_("Code"), help_text=_("You will sign in with it."))
+    password = PasswordField(label=_("Password"), autocomplete="new-password")
+    token = forms.CharField(required=False, widget=forms.HiddenInput)
+
+
+class StaffFilterForm(FilterForm):
+    q = forms.CharField(label=_("Name, code or e-mail"), required=False, widget=forms.SearchInput)
+    status = forms.ChoiceField(
+        label=_("Status"), choices=[("", _("Any status")), *Status.choices], required=False
+    )
+    area = forms.ModelChoiceField(
+        Area.objects.none(), label=_("Area"), empty_label=_("Any area"), required=False
+    )
+    position = forms.ModelChoiceField(
+        Position.objects.all(), required=False, widget=forms.HiddenInput
+    )
+    sort = forms.CharField(required=False, widget=forms.HiddenInput)
+
+    def __init__(self, *args: Any, access: Access, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        area = cast("forms.ModelChoiceField[Area]", self.fields["area"])
+        area.queryset = areas_in_scope(access, "employees:read")
+        if not access.allows("employees:read"):
+            del self.fields["status"], self.fields["area"]
+
+    @property
+    def filters(self) -> dict[str, Any]:
+        """The arguments of `queries.staff.staff`."""
+        chosen = self.chosen
+        for name in ("area", "position"):
+            if name in chosen:
+                chosen[f"{name}_id"] = chosen.pop(name).pk
+        return chosen
+
+
+class PersonForm(ChangeForm):
+    first_name = forms.CharField(label=_("Given names"), max_length=values.NAME_MAX_LENGTH)
+    last_name = forms.CharField(label=_("Surnames"), max_length=values.NAME_MAX_LENGTH)
+    code = forms.CharField(
+        label=_("Code"),
+        max_length=values.CODE_MAX_LENGTH,
+        help_text=_("Their staff number. It is also their username."),
+    )
+    hired_on = DateField(label=_("Hire date"), required=False)
+    area = forms.ModelChoiceField(Area.objects.none(), label=_("Area"), empty_label="—")
+    position = forms.CharField(
+        label=_("Position"),
+        max_length=values.NAME_MAX_LENGTH,
+        widget=picker("position_picker"),
+        help_text=_("Pick one, or type a new title to add it."),
+    )
+    email = forms.CharField(label=_("E-mail"), required=False, widget=forms.EmailInput)
+    phone = forms.CharField(label=_("Phone"), required=False, widget=forms.TelInput)
+    manager = PersonField(label=_("Manager"), required=False)
+
+    def offer(self, access: Access, code: str, person: Person | None = None) -> None:
+        """Limit the choices to the reader's scope, and say which positions bring a role."""
+        usable = Q(is_retired=False) | Q(pk=person.area_id if person else 0)
+        area = cast("forms.ModelChoiceField[Area]", self.fields["area"])
+        area.queryset = areas_in_scope(access, code).filter(usable)
+        if access.allows(*STAFF_LIST):
+            manager = cast(PersonField, self.fields["manager"])
+            manager.people = Person.objects.filter(access.people(*STAFF_LIST))
+        else:
+            del self.fields["manager"]
+        tied = Role.objects.exclude(position=None).values_list("position__name", "name")[:20]
+        if pairs := "; ".join(f"{position} → {role}" for position, role in tied):
+            self.position_roles = gettext("These positions come with a role: %(pairs)s.") % {
+                "pairs": pairs
+            }
+
+    def record_fields(self, names: list[str]) -> PersonFields:
+        data = {name: self.cleaned_data[name] for name in names if name in PersonForm.base_fields}
+        for name in ("area", "manager"):
+            if name in data:
+                chosen = data.pop(name)
+                data[f"{name}_id"] = chosen.pk if chosen else None
+        known = PersonFields.__annotations__
+        return cast(PersonFields, {name: value for name, value in data.items() if name in known})
+
+
+class HireForm(PersonForm):
+    opens_account = forms.BooleanField(
+        label=_("Open an account, with a temporary password"), initial=True, required=False
+    )
+
+    def __init__(self, *args: Any, access: Access, **kwargs: Any) -> None:
+        super().__init__(*args, initial={"hired_on": access.day}, **kwargs)
+        self.offer(access, "employees:create")
+
+
+class EditForm(PersonForm):
+    """It sends only what its editor changed, so a colleague's other changes are kept."""
+
+    needs_reason = True
+
+    version = forms.IntegerField(required=False, widget=forms.HiddenInput)
+
+    def __init__(self, *args: Any, access: Access, person: Person, **kwargs: Any) -> None:
+        names = ("code", "first_name", "last_name", "email", "phone", "hired_on", "version")
+        initial = {name: getattr(person, name) for name in names} | {
+            "area": person.area_id,
+            "position": str(person.position or ""),
+            "manager": str(person.manager or ""),
+        }
+        super().__init__(*args, initial=initial, **kwargs)
+        self.person = person
+        self.offer(access, "employees:update", person)
+        self.fields["code"].help_text = gettext("It changes only as a correction.")
+        unseen = [name for name, code in _SEEN_WITH.items() if not access.reaches(code, person)]
+        if person.manager and not any(access.reaches(code, person.manager) for code in STAFF_LIST):
+            unseen.append("manager")
+        for name in unseen:
+            self.fields.pop(name, None)
+        for field in self.main_fields:
+            # Without the page's own record of what it showed, compare with what is stored.
+            field.field.show_hidden_initial = (
+                not self.is_bound or field.html_initial_name in self.data
+            )
+
+    def catch_up(self) -> None:
+        """After a colleague's edit: show what they changed, and let the next try go through."""
+        data = dict(self.data.items()) | {"version": self.initial["version"]}
+        self.changed_meanwhile = []
+        for field in self.main_fields:
+            stored = self.initial[field.name]
+            if not field.field.has_changed(stored, data.get(field.html_initial_name)):
+                continue
+            shown = self.person.area if field.name == "area" else stored
+            self.changed_meanwhile.append((field.label, shown))
+            if field.name not in self.changed_data:
+                data[field.name] = data[field.html_initial_name] = str(stored or "")
+        self.data = data
+
+
+_SEEN_WITH = {
+    "email": "employees:read:personal",
+    "phone": "employees:read:personal",
+    "hired_on": "employees:read:work",
+    "manager": "employees:read:hierarchy",
+}

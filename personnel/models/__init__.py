@@ -1,0 +1,21 @@
+from personnel.models.absences import Absence, AbsenceKind, AbsenceType
+from personnel.models.catalogues import Area, CatalogueItem, Position
+from personnel.models.employment import Employment, Standing, Termination
+from personnel.models.installation import Installation
+from personnel.models.people import Person, PersonQuerySet, Status
+
+__all__ = [
+    "Absence",
+    "AbsenceKind",
+    "AbsenceType",
+    "Area",
+    "CatalogueItem",
+    "Employment",
+    "Installation",
+    "Person",
+    "PersonQuerySet",
+    "Position",
+    "Standing",
+    "Status",
+    "Termination",
+]

@@ -1,0 +1,98 @@
+from datetime import date, timedelta
+from typing import Self
+
+from django.db import models
+from django.db.models import F, Q
+from django.utils.translation import gettext_lazy as _
+
+from personnel.models.catalogues import CatalogueItem
+
+
+class AbsenceKind(models.TextChoices):
+    # Sick leave wins where both cover a day, and sorts first.
+    SICK = "Incapacidad", _("Sick leave")
+    LEAVE = "Permiso", _("Leave")
+
+
+class AbsenceType(CatalogueItem):
+    kind = models.CharField(_("kind"), max_length=16, choices=AbsenceKind)
+    is_paid = models.BooleanField(_("paid"), default=True)
+    is_absenteeism = models.BooleanField(_("counts as absenteeism"), default=True)
+    is_default = models.BooleanField(default=False, editable=False)
+
+    class Meta:
+        verbose_name = _("absence type")
+        verbose_name_plural = _("absence types")
+        ordering = ["kind", "-is_default", "key"]
+        constraints = [
+            models.UniqueConstraint(
+                fields=["kind"], condition=Q(is_default=True), name="one_default_type_per_kind"
+            )
+        ]
+
+
+class AbsenceQuerySet(models.QuerySet["Absence"]):
+    def standing(self) -> Self:
+        return self.filter(cancelled_at=None)
+
+    def overlapping(self, first_day: date, last_day: date) -> Self:
+        return self.filter(cancelled_at=None, first_day__lte=last_day, last_day__gte=first_day)
+
+    def covering(self, day: date) -> Self:
+        return self.overlapping(day, day)
+
+
+class Absence(models.Model):
+    person = models.ForeignKey(
+        "personnel.Person", models.PROTECT, related_name="absences", verbose_name=_("person")
+    )
+    kind = models.CharField(_("kind"), max_length=16, choices=AbsenceKind)
+    # Confidential for sick leave.
+    type = models.ForeignKey(AbsenceType, models.PROTECT, verbose_name=_("type"))
+    first_day = models.DateField(_("first day"))
+    last_day = models.DateField(_("last day"))
+    planned_last_day = models.DateField(_("planned last day"))
+    reason = models.TextField(_("confidential reason"))
+    certificate = models.CharField(_("certificate number"), max_length=64, blank=True)
+    recorded_at = models.DateTimeField(_("recorded"))
+    changed_at = models.DateTimeField(_("changed"))
+    cancelled_at = models.DateTimeField(_("cancelled"), null=True)
+    # Whether the trail tells of these yet. No decision about access reads them.
+    start_is_recorded = models.BooleanField(default=False)
+    return_is_recorded = models.BooleanField(default=False)
+    # The termination that cut or cancelled it, and the last day to give back if that is voided.
+    ended_by = models.ForeignKey("personnel.Termination", models.PROTECT, null=True)
+    last_day_before = models.DateField(null=True)
+
+    objects = AbsenceQuerySet.as_manager()
+
+    class Meta:
+        verbose_name = _("absence")
+        verbose_name_plural = _("absences")
+        constraints = [
+            models.CheckConstraint(
+                condition=Q(last_day__gte=F("first_day")), name="absence_dates_in_order"
+            )
+        ]
+        indexes = [
+            models.Index(fields=["last_day", "first_day"], name="absence_by_days"),
+            models.Index(
+                fields=["first_day"],
+                condition=Q(return_is_recorded=False),
+                name="absence_awaiting_return",
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.kind} {self.first_day} – {self.last_day}"
+
+    @property
+    def back_on(self) -> date:
+        return self.last_day + timedelta(days=1)
+
+    @property
+    def days(self) -> int:
+        return (self.back_on - self.first_day).days
+
+    def covers(self, day: date) -> bool:
+        return self.cancelled_at is None and self.first_day <= day <= self.last_day

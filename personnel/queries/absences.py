@@ -1,0 +1,96 @@
+"""Absences as a reader may see them."""
+
+from dataclasses import dataclass
+from datetime import date
+
+from django.db.models import Q, TextChoices
+from django.utils.translation import gettext_lazy as _
+
+from accounts.policy.access import Access
+from config.values import search_words
+from personnel.models import Absence, AbsenceKind, AbsenceType
+from personnel.models.absences import AbsenceQuerySet
+
+
+class Phase(TextChoices):
+    CURRENT = "current", _("In progress")
+    UPCOMING = "upcoming", _("Upcoming")
+    PAST = "past", _("Finished")
+    CANCELLED = "cancelled", _("Cancelled")
+
+
+@dataclass(frozen=True)
+class Seen:
+    """An absence with its confidential parts only if the reader may have them."""
+
+    absence: Absence
+    phase: Phase
+    type: AbsenceType | None
+    reason: str | None
+    certificate: str | None
+
+    @property
+    def is_changeable(self) -> bool:
+        """Neither cancelled nor part of an earlier employment period."""
+        absence = self.absence
+        return not absence.cancelled_at and not absence.person.starts_after(absence.first_day)
+
+    @property
+    def tone(self) -> str:
+        return {Phase.CURRENT: "warn", Phase.UPCOMING: "info"}.get(self.phase, "muted")
+
+
+def seen(absence: Absence, access: Access) -> Seen:
+    may_know = access.reaches("employees:read:reasons", absence.person)
+    return Seen(
+        absence=absence,
+        phase=_phase_of(absence, access.day),
+        type=absence.type if may_know or absence.kind != AbsenceKind.SICK else None,
+        reason=absence.reason if may_know else None,
+        certificate=absence.certificate if may_know else None,
+    )
+
+
+def absences_for(
+    access: Access,
+    *,
+    q: str = "",
+    kind: str = "",
+    area_id: int | None = None,
+    since: date | None = None,
+    until: date | None = None,
+    ends_by: date | None = None,
+    starts_from: date | None = None,
+) -> AbsenceQuerySet:
+    """The standing absences that touch the days from `since` to `until`, the latest first."""
+    absences = Absence.objects.standing().filter(
+        access.people("employees:read:absences", via="person")
+    )
+    for word in search_words(q):
+        absences = absences.filter(person__search_key__contains=word)
+    if area_id:
+        absences = absences.filter(access.people("employees:read", via="person"))
+    filters = {
+        "kind": kind,
+        "person__area_id": area_id,
+        "last_day__gte": since,
+        "first_day__lte": until,
+        "last_day__lte": ends_by,
+        "first_day__gte": starts_from,
+    }
+    absences = absences.filter(**{lookup: value for lookup, value in filters.items() if value})
+    if since:
+        # A termination that has begun ends them, whether or not the task has marked that yet.
+        first_unemployed = min(since, access.day)
+        absences = absences.filter(
+            Q(person__ends_on=None) | Q(person__ends_on__gt=first_unemployed)
+        )
+    return absences.select_related("person__area", "type").order_by("-first_day", "-pk")
+
+
+def _phase_of(absence: Absence, today: date) -> Phase:
+    if absence.cancelled_at:
+        return Phase.CANCELLED
+    if absence.last_day < today or absence.person.is_terminated(today):
+        return Phase.PAST
+    return Phase.UPCOMING if absence.first_day > today else Phase.CURRENT

@@ -1,0 +1,18 @@
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+
+from personnel.models import Installation
+
+# The task is hourly, so this allows for one missed run.
+OVERDUE_AFTER = timedelta(hours=2, minutes=15)
+
+
+@dataclass(frozen=True)
+class TaskHealth:
+    ran_at: datetime | None
+    is_overdue: bool
+
+
+def task_health(now: datetime) -> TaskHealth:
+    ran_at = Installation.objects.values_list("task_ran_at", flat=True).get()
+    return TaskHealth(ran_at, ran_at is None or now - ran_at > OVERDUE_AFTER)

@@ -1,0 +1,122 @@
+"""The staff list: who is in it for a reader, and what of each person they may see."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import date, datetime
+
+from django.db.models import F, Q, QuerySet
+
+from accounts.models import AccountState
+from accounts.permissions import STAFF_LIST, Scope
+from accounts.policy.access import Access
+from accounts.queries.roles import principal_roles
+from config.values import caseless, is_storable, search_words
+from personnel.models import Area, Person, PersonQuerySet, Status
+
+# Each order, with the permission without which it would give a field away.
+ORDERS = {
+    "name": ("search_key", None),
+    "code": ("code_key", None),
+    "area": ("area__key", "employees:read"),
+    "position": ("position__key", "employees:read"),
+}
+_CODE_IN_BRACKETS = re.compile(r"\(([^()]+)\)\s*$")
+
+
+@dataclass(slots=True)
+class Row:
+    """One line of the list. With no `status`, the reader may see only the name."""
+
+    id: int
+    name: str
+    code: str
+    status: Status | None = None
+    area: str = ""
+    position: str = ""
+    role: str = ""
+    is_technical: bool = False
+    starts_later: bool = False
+    starts_on: date | None = None
+    lacks_account: bool = False
+    account_problem: AccountState | None = None
+
+
+def staff(
+    access: Access,
+    *,
+    q: str = "",
+    status: str = "",
+    area_id: int | None = None,
+    position_id: int | None = None,
+    sort: str = "name",
+) -> PersonQuerySet:
+    people = Person.objects.filter(access.people(*STAFF_LIST))
+    for word in search_words(q):
+        by_email = Q(email_key__contains=word) & access.people("employees:read:personal")
+        people = people.filter(Q(search_key__contains=word) | by_email)
+    if status or area_id is not None or position_id is not None:
+        people = people.filter(access.people("employees:read"))
+    if status:
+        people = people.in_status(status, access.day)
+    if area_id is not None:
+        people = people.filter(area_id=area_id)
+    if position_id is not None:
+        people = people.filter(position_id=position_id)
+    column, code = ORDERS.get(sort.removeprefix("-"), ORDERS["name"])
+    if code and access.scope(code) != Scope.ALL:
+        column = "search_key"
+    order = F(column).desc() if sort.startswith("-") else F(column).asc()
+    return people.order_by(order, *(["search_key"] if code else []))
+
+
+def rows_of(person_ids: Iterable[int], access: Access, now: datetime) -> list[Row]:
+    """One page of the list, in the order given."""
+    ids = list(person_ids)
+    found = Person.objects.with_status(access.day).select_related("area", "position", "account")
+    people = found.in_bulk(ids)
+    account_ids = [person.account.pk for person in people.values() if hasattr(person, "account")]
+    roles = principal_roles(account_ids, access.day)
+    return [_row(people[pk], roles, access, now) for pk in ids]
+
+
+def _row(person: Person, roles: dict[int, str], access: Access, now: datetime) -> Row:
+    row = Row(person.pk, person.full_name, person.code)
+    if not access.reaches("employees:read", person):
+        return row
+    row.status, row.is_technical = person.status_on(access.day), person.is_technical
+    row.area, row.position = person.area.name, str(person.position or "")
+    if row.status == Status.TERMINATED:
+        return row
+    row.starts_later = person.starts_after(access.day)
+    if row.starts_later and access.reaches("employees:read:work", person):
+        row.starts_on = person.hired_on
+    if hasattr(person, "account"):
+        state = person.account.state(now)
+        row.role = roles.get(person.account.pk, "")
+        row.account_problem = None if state == AccountState.ACTIVE else state
+    else:
+        row.lacks_account = True
+    return row
+
+
+def named(people: QuerySet[Person], text: str, limit: int = 5) -> list[Person]:
+    """Those whom someone means by a code, by "Name (code)", or by part of a name."""
+    bracketed = _CODE_IN_BRACKETS.search(text)
+    code = caseless(bracketed[1] if bracketed else text)
+    if is_storable(code) and (exact := list(people.filter(code_key=code))):
+        return exact
+    for word in search_words(text):
+        people = people.filter(search_key__contains=word)
+    return list(people.order_by("search_key")[:limit])
+
+
+def areas_in_scope(access: Access, *any_of: str) -> QuerySet[Area]:
+    """The areas to offer in a filter or a form."""
+    if any(access.scope(code) == Scope.ALL for code in any_of):
+        return Area.objects.all()
+    return (
+        Area.objects.filter(pk=access.area_id or 0)
+        if access.allows(*any_of)
+        else Area.objects.none()
+    )

@@ -1,0 +1,259 @@
+"""Recording, amending, cancelling and ending absences."""
+
+from datetime import date, timedelta
+from typing import TypedDict
+
+from django.core.exceptions import ValidationError
+from django.utils.formats import date_format
+from django.utils.translation import gettext as _
+
+from accounts.acts import Act, Values, acting, differences, find
+from audit.actions import Event, Routine
+from audit.actor import NO_REASON, Actor, Reason
+from config import values
+from personnel.models import Absence, AbsenceKind, AbsenceType, Person, Status, Termination
+from personnel.models.absences import AbsenceQuerySet
+from personnel.services.standing import changeable, save_dates
+
+CERTIFICATE_MAX_LENGTH = 64
+
+
+class AbsenceFields(TypedDict, total=False):
+    first_day: date
+    last_day: date
+    # None is the kind's default type.
+    type_id: int | None
+    reason: str
+    certificate: str
+
+
+def record_absence(
+    actor: Actor, *, person_id: int, kind: str, fields: AbsenceFields, why: Reason = NO_REASON
+) -> Absence:
+    with acting(actor, why, Routine.ABSENCE) as act:
+        person = changeable(act, person_id, "employees:update")
+        if kind not in AbsenceKind.values:
+            raise values.invalid("kind", _("Choose one of the listed options."))
+        status = person.status_on(act.today)
+        absence = Absence(person=person, kind=kind, recorded_at=act.now)
+        _apply(absence, {"type_id": None, **fields})
+        absence.planned_last_day = absence.last_day
+        absence.start_is_recorded = absence.first_day <= act.today
+        _save(act, absence, Event.ABSENCE_RECORDED, {"status": status})
+        return absence
+
+
+def amend_absence(
+    actor: Actor, *, absence_id: int, fields: AbsenceFields, why: Reason = NO_REASON
+) -> Absence:
+    """Extend or correct an absence. What the actor may not see stays as it was."""
+    with acting(actor, why, Routine.ABSENCE) as act:
+        absence = _changeable(act, absence_id)
+        if not act.access.reaches("employees:read:reasons", absence.person):
+            fields = fields.copy()
+            fields.pop("reason", None)
+            fields.pop("certificate", None)
+            if absence.kind == AbsenceKind.SICK:
+                fields.pop("type_id", None)
+        old, old_secrets = _values_of(act, absence), _secrets_of(absence)
+        _apply(absence, fields)
+        if (absence.first_day, absence.last_day, _secrets_of(absence)) == (
+            old["first_day"],
+            old["last_day"],
+            old_secrets,
+        ):
+            return absence
+        if why.is_correction:
+            absence.planned_last_day = absence.last_day
+        absence.start_is_recorded = absence.first_day <= act.today
+        absence.return_is_recorded &= absence.last_day < act.today
+        _save(
+            act,
+            absence,
+            Event.ABSENCE_AMENDED,
+            old,
+            secrets_changed=_secrets_of(absence) != old_secrets,
+        )
+        return absence
+
+
+def cancel_absence(actor: Actor, *, absence_id: int, why: Reason = NO_REASON) -> None:
+    with acting(actor, why, Routine.ABSENCE) as act:
+        absence = _changeable(act, absence_id)
+        old = _values_of(act, absence)
+        absence.cancelled_at, absence.return_is_recorded = act.now, True
+        _save(act, absence, Event.ABSENCE_CANCELLED, old)
+
+
+def record_return(
+    actor: Actor, *, person_id: int, back_on: date | None = None, why: Reason = NO_REASON
+) -> None:
+    """Someone is back on a day, today by default, from whatever absences cover that day."""
+    with acting(actor, why, Routine.EARLY_RETURN) as act:
+        person = changeable(act, person_id, "employees:update")
+        day = back_on or act.today
+        absences = list(_of_current_period(person).covering(day))
+        if back_on and not absences:
+            raise values.invalid("back_on", _("No absence covers that day."))
+        for absence in absences:
+            absence.person = person
+            old = _values_of(act, absence)
+            _stop_before(act, absence, day)
+            is_over = day <= act.today
+            absence.return_is_recorded = is_over or absence.cancelled_at is not None
+            _save(act, absence, Event.RETURNED if is_over else Event.ABSENCE_AMENDED, old)
+        if back_on is None:
+            record_due_returns(act, person)
+
+
+def end_for_leaver(act: Act, person: Person, termination: Termination) -> None:
+    """A step of a termination: booked absences are over, and nobody returns from any."""
+    absences = Absence.objects.standing().filter(person=person)
+    for absence in absences.filter(last_day__gte=termination.effective_on):
+        absence.ended_by, absence.last_day_before = termination, absence.last_day
+        _stop_before(act, absence, termination.effective_on)
+        absence.changed_at = act.now
+        absence.save()
+    Absence.objects.filter(person=person).update(return_is_recorded=True)
+
+
+def give_back(act: Act, termination: Termination) -> None:
+    """A step of voiding a termination."""
+    for absence in Absence.objects.filter(ended_by=termination):
+        absence.last_day = absence.last_day_before or absence.last_day
+        absence.cancelled_at = absence.ended_by = absence.last_day_before = None
+        absence.return_is_recorded, absence.changed_at = False, act.now
+        absence.save()
+
+
+def record_due_starts(act: Act) -> int:
+    """A step of the scheduled task."""
+    begun = _awaiting_return().filter(start_is_recorded=False, first_day__lte=act.today)
+    absences = [a for a in begun if not a.person.is_terminated(a.first_day)]
+    for absence in absences:
+        Absence.objects.filter(pk=absence.pk).update(start_is_recorded=True)
+        day_before = absence.first_day - timedelta(days=1)
+        act.record(
+            Event.ABSENCE_BEGAN,
+            absence.person,
+            thing=absence,
+            before={"status": absence.person.status_on(day_before)},
+            after={**_days_of(absence), "status": absence.person.status_on(absence.first_day)},
+        )
+    return len(absences)
+
+
+def record_due_returns(act: Act, person: Person | None = None) -> int:
+    """A step of the scheduled task, or of saying that one person is back."""
+    ended = _awaiting_return().filter(last_day__lt=act.today)
+    if person:
+        ended = ended.filter(person=person)
+    absences = [a for a in ended if not a.person.is_terminated(a.back_on)]
+    for absence in absences:
+        Absence.objects.filter(pk=absence.pk).update(
+            start_is_recorded=True, return_is_recorded=True
+        )
+        act.record(
+            Event.RETURNED,
+            absence.person,
+            thing=absence,
+            before={**_days_of(absence), "status": Status.of(act.today, None, [absence.kind])},
+            after={"status": absence.person.status_on(absence.back_on)},
+        )
+    return len(absences)
+
+
+def _awaiting_return() -> AbsenceQuerySet:
+    waiting = Absence.objects.filter(return_is_recorded=False)
+    return waiting.select_related("person").order_by("first_day", "pk")
+
+
+def _of_current_period(person: Person) -> AbsenceQuerySet:
+    absences = Absence.objects.standing().filter(person=person)
+    return absences.filter(first_day__gte=person.hired_on) if person.hired_on else absences
+
+
+def _changeable(act: Act, absence_id: int) -> Absence:
+    act.require("employees:update")
+    person_id = find(Absence.objects.all(), absence_id).person_id
+    person = changeable(act, person_id, "employees:update")
+    absence = _of_current_period(person).filter(pk=absence_id).first()
+    if absence is None:
+        raise ValidationError(_("That absence was cancelled or belongs to a closed period."))
+    absence.person = person
+    return absence
+
+
+def _stop_before(act: Act, absence: Absence, day: date) -> None:
+    if absence.first_day >= day:
+        absence.cancelled_at = act.now
+    else:
+        absence.last_day = day - timedelta(days=1)
+
+
+def _apply(absence: Absence, fields: AbsenceFields) -> None:
+    errors = values.FieldErrors()
+    with errors.on("reason"):
+        absence.reason = values.clean_reason(fields.get("reason", absence.reason))
+    with errors.on("certificate"):
+        absence.certificate = values.clean_text(
+            fields.get("certificate", absence.certificate),
+            max_length=CERTIFICATE_MAX_LENGTH,
+            required=False,
+        )
+    errors.raise_any()
+    if "type_id" in fields and (fields["type_id"] != absence.type_id or not absence.pk):
+        types = AbsenceType.objects.filter(kind=absence.kind, is_retired=False)
+        type_id = fields["type_id"]
+        absence.type = find(types, type_id, "type") if type_id else types.get(is_default=True)
+    absence.first_day = fields.get("first_day", absence.first_day)
+    absence.last_day = fields.get("last_day", absence.last_day)
+    _check_days(absence)
+
+
+def _check_days(absence: Absence) -> None:
+    values.check_span(absence.first_day, absence.last_day)
+    hired_on = absence.person.hired_on
+    if hired_on and absence.first_day < hired_on:
+        message = _("An absence cannot start before the hire date, %(day)s.")
+        raise values.invalid("first_day", message % {"day": date_format(hired_on)})
+    others = Absence.objects.filter(person=absence.person, kind=absence.kind).exclude(
+        pk=absence.pk or 0
+    )
+    if other := others.overlapping(absence.first_day, absence.last_day).first():
+        message = _("It overlaps another absence: %(kind)s from %(first)s to %(last)s.") % {
+            "kind": other.get_kind_display(),
+            "first": date_format(other.first_day),
+            "last": date_format(other.last_day),
+        }
+        raise values.invalid("first_day", message, "overlap")
+
+
+def _save(
+    act: Act, absence: Absence, event: Event, old: Values, *, secrets_changed: bool = False
+) -> None:
+    absence.changed_at = act.now
+    absence.save()
+    save_dates(act, absence.person)
+    new = _values_of(act, absence)
+    if absence.cancelled_at:
+        before, after = old, {"status": new["status"]}
+    elif event is Event.ABSENCE_RECORDED:
+        before, after = old, dict(new)
+    else:
+        before, changed = differences(old, new)
+        after = {**changed, "confidential_changed": True} if secrets_changed else dict(changed)
+    act.record(event, absence.person, thing=absence, before=before, after=after)
+
+
+def _days_of(absence: Absence) -> Values:
+    return {"kind": absence.kind, "first_day": absence.first_day, "last_day": absence.last_day}
+
+
+def _values_of(act: Act, absence: Absence) -> Values:
+    """An absence as the trail shows it, with nothing confidential."""
+    return {**_days_of(absence), "status": absence.person.status_on(act.today)}
+
+
+def _secrets_of(absence: Absence) -> tuple[object, ...]:
+    return absence.type_id, absence.reason, absence.certificate

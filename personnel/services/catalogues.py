@@ -1,0 +1,69 @@
+"""Areas, positions and absence types."""
+
+from collections.abc import Iterable, Mapping
+
+from django.core.exceptions import ValidationError
+from django.utils.translation import gettext as _
+
+from accounts.acts import Act, acting, find
+from accounts.services.catalogues import delete_item, save_item
+from audit import trail
+from audit.actions import Event, Routine
+from audit.actor import NO_REASON, Actor, Reason
+from config.batches import BATCH_SIZE, matching
+from config.values import fold, invalid
+from personnel.models import AbsenceType, Area, CatalogueItem, Position
+
+MANAGED_WITH: dict[type[CatalogueItem], str] = {
+    Area: "areas:manage",
+    Position: "positions:manage",
+    AbsenceType: "positions:manage",
+}
+
+
+def save(
+    actor: Actor,
+    *,
+    model: type[CatalogueItem],
+    item_id: int | None = None,
+    fields: Mapping[str, object],
+    why: Reason = NO_REASON,
+) -> CatalogueItem:
+    with acting(actor, why, Routine.CATALOGUE) as act:
+        act.require(MANAGED_WITH[model])
+        if model is AbsenceType and item_id is not None:
+            _check_type_change(find(AbsenceType.objects.all(), item_id), fields)
+        return save_item(act, model, item_id, fields)
+
+
+def delete(
+    actor: Actor, *, model: type[CatalogueItem], item_id: int, why: Reason = NO_REASON
+) -> None:
+    with acting(actor, why, Routine.CATALOGUE) as act:
+        act.require(MANAGED_WITH[model])
+        if model is AbsenceType and find(AbsenceType.objects.all(), item_id).is_default:
+            raise ValidationError(_("A kind's default type has to stay."), "in_use")
+        delete_item(act, model, item_id)
+
+
+def positions_named(act: Act, titles: Iterable[str]) -> dict[str, Position]:
+    """A step of a larger act: each title's position, added to the catalogue if it is new."""
+    keys = {title: fold(title) for title in titles if title}
+    known = {p.key: p for p in matching(Position.objects.all(), "key", set(keys.values()))}
+    new = []
+    for title, key in keys.items():
+        if key not in known:
+            known[key] = Position(name=title, key=key)
+            new.append(known[key])
+    Position.objects.bulk_create(new, BATCH_SIZE)
+    trail.append([act.entry(Event.CREATED, p, after={"name": p.name}) for p in new])
+    return {title: known[key] for title, key in keys.items()}
+
+
+def _check_type_change(absence_type: AbsenceType, fields: Mapping[str, object]) -> None:
+    if absence_type.is_default and fields.get("is_retired"):
+        raise invalid("is_retired", _("A kind's default type has to stay."))
+    if fields.get("kind", absence_type.kind) != absence_type.kind and (
+        absence_type.is_default or absence_type.absence_set.exists()
+    ):
+        raise invalid("kind", _("A type in use cannot change its kind."))

@@ -1,0 +1,142 @@
+"""Editing people's records. Editing one is a batch of one."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from django.core.exceptions import ValidationError
+from django.utils.formats import date_format
+from django.utils.translation import gettext as _
+
+from accounts.acts import Act, Values, acting, differences, find, terminal_state
+from accounts.policy import rules
+from accounts.services import grant_steps
+from accounts.services.logins import revoke_logins
+from audit import trail
+from audit.actions import Event
+from audit.actor import Actor, Reason
+from config.batches import matching
+from personnel.models import Absence, Person, Termination
+from personnel.services import records
+from personnel.services.records import PersonFields
+from personnel.services.standing import check_ranks, keep_history
+
+STALE = "stale_version"
+
+
+@dataclass(frozen=True)
+class Edit:
+    person_id: int
+    fields: PersonFields
+    # The version that the editor saw. If given, it must still be the current one.
+    version: int | None = None
+    takes_position_role: bool = False
+
+
+@dataclass(frozen=True)
+class Edited:
+    person: Person
+    is_changed: bool
+    notice: str = ""
+
+
+def edit_person(
+    actor: Actor, *, person_id: int, fields: PersonFields, version: int | None = None, why: Reason
+) -> Edited:
+    edit = Edit(person_id, fields, version, takes_position_role=True)
+    with records.as_single_row():
+        return edit_people(actor, edits=[edit], why=why)[0]
+
+
+def edit_people(actor: Actor, *, edits: Sequence[Edit], why: Reason) -> list[Edited]:
+    """Change everyone or, raising `RowErrors`, nobody."""
+    with acting(actor, why) as act:
+        people = _changeable(act, edits)
+        old = [records.values_of(person) for person in people]
+        errors = records.BatchErrors()
+        records.apply(act, [(p, e.fields) for p, e in zip(people, edits, strict=True)], errors)
+        changes = [differences(o, records.values_of(p)) for o, p in zip(old, people, strict=True)]
+        for row, (person, (_before, after)) in enumerate(zip(people, changes, strict=True)):
+            if "code" in after and not why.is_correction:
+                errors[row].add("code", _("A code changes only as a correction. Tick that box."))
+            if "hired_on" in after:
+                with errors[row].on("hired_on"):
+                    _check_hire_date(act, person)
+        errors.raise_any()
+
+        changed = [(p, *change) for p, change in zip(people, changes, strict=True) if change[1]]
+        for person, _before, after in changed:
+            _save(act, person, after)
+        keep_history(act, [p for p, _b, after in changed if after.keys() & {"area", "hired_on"}])
+        trail.append([act.entry(Event.PERSON_UPDATED, p, before=b, after=a) for p, b, a in changed])
+        return [
+            Edited(person, bool(after), _follow_position(act, person, edit, after))
+            for person, edit, (_before, after) in zip(people, edits, changes, strict=True)
+        ]
+
+
+def check_version(person: Person, version: int | None) -> None:
+    if version is not None and version != person.version:
+        raise ValidationError(_("Someone else changed this record while you had it open."), STALE)
+
+
+def _changeable(act: Act, edits: Sequence[Edit]) -> list[Person]:
+    act.require("employees:update")
+    rows = Person.objects.select_related("area", "position", "manager", "account")
+    found = {person.pk: person for person in matching(rows, "pk", [e.person_id for e in edits])}
+    people = [found.get(edit.person_id) or find(rows, edit.person_id) for edit in edits]
+    for person in people:
+        act.require("employees:update", person)
+    problems = {row: terminal_state() for row, p in enumerate(people) if p.is_terminated(act.today)}
+    if not problems:
+        check_ranks(act, people)
+    for row, (person, edit) in enumerate(zip(people, edits, strict=True)):
+        try:
+            check_version(person, edit.version)
+        except ValidationError as error:
+            problems.setdefault(row, error)
+    if problems:
+        raise records.RowErrors(problems)
+    return people
+
+
+def _check_hire_date(act: Act, person: Person) -> None:
+    ended = Termination.objects.filter(employment__person=person, withdrawn_at=None)
+    previous = ended.filter(employment__is_current=False).order_by("effective_on").last()
+    absences = Absence.objects.standing().filter(person=person)
+    if previous:
+        if person.hired_on is None or person.hired_on < (previous.left_on or person.hired_on):
+            raise ValidationError(_("The hire date cannot be before the earlier period's end."))
+        absences = absences.filter(first_day__gte=previous.effective_on)
+    if person.hired_on is None:
+        return
+    if absence := absences.filter(first_day__lt=person.hired_on).order_by("first_day").first():
+        message = _("The hire date cannot be after the absence that starts on %(day)s.")
+        raise ValidationError(message % {"day": date_format(absence.first_day)})
+    if ended.filter(employment__is_current=True, left_on__lt=person.hired_on, is_annulment=False):
+        raise ValidationError(_("That hire date does not fit this employment period."))
+    if person.starts_after(act.today) and hasattr(person, "account"):
+        rules.check_not_self(act.access, person)
+        rules.check_keeps_an_administrator(person.account.pk, act.today)
+
+
+def _save(act: Act, person: Person, after: Values) -> None:
+    # Someone limited to an area cannot move a person out of it either.
+    act.require("employees:update", person)
+    person.version += 1
+    person.save()
+    if "hired_on" in after:
+        person.employments.filter(is_current=True).update(hired_on=person.hired_on)
+    if not hasattr(person, "account"):
+        return
+    if "code" in after:
+        person.account.username = person.code
+        person.account.derive_keys()
+        person.account.save()
+    if person.starts_after(act.today):
+        revoke_logins([person.account.pk])
+
+
+def _follow_position(act: Act, person: Person, edit: Edit, after: Values) -> str:
+    if edit.takes_position_role and "position" in after and hasattr(person, "account"):
+        return grant_steps.follow_position(act, person.account, person.position)
+    return ""

@@ -1,0 +1,35 @@
+"""The scheduled task. It records what the dates have already made true, and decides nothing."""
+
+from dataclasses import dataclass
+
+from accounts.acts import acting
+from accounts.policy.rules import Refused
+from accounts.services import grant_steps
+from audit.actions import Routine
+from audit.actor import Actor
+from personnel.models import Installation
+from personnel.services import absences, terminations
+
+
+@dataclass(frozen=True)
+class Recorded:
+    starts: int
+    returns: int
+    grants: int
+    terminations: int
+
+
+def expire_absences(actor: Actor) -> Recorded:
+    """Each step reads what is due under the write lock, so two runs record nothing twice."""
+    with acting(actor, routine=Routine.ABSENCE_BEGAN) as act:
+        if not actor.is_system:
+            raise Refused.missing("system")
+        starts = absences.record_due_starts(act)
+    with acting(actor, routine=Routine.RETURN) as act:
+        returns = absences.record_due_returns(act)
+    with acting(actor, routine=Routine.EXPIRY) as act:
+        grants = grant_steps.record_expired(act)
+    with acting(actor, routine=Routine.TERMINATION_BEGAN) as act:
+        begun = terminations.record_due(act)
+        Installation.objects.update(task_ran_at=act.now)
+    return Recorded(starts, returns, grants, begun)

@@ -1,0 +1,220 @@
+"""Terminating, and the two ways back: voiding a mistake, and rehiring."""
+
+from dataclasses import replace
+from datetime import date, timedelta
+
+from django.core.exceptions import ValidationError
+from django.utils.formats import date_format
+from django.utils.translation import gettext as _
+
+from accounts import passwords
+from accounts.acts import Act, Values, acting
+from accounts.models import Grant
+from accounts.policy import rules
+from accounts.services import credentials, grant_steps
+from accounts.services.accounts import store_enabled
+from accounts.services.credentials import Slip
+from accounts.services.logins import revoke_keys, revoke_logins
+from accounts.services.opening import Opening, account_for, default_role, open_accounts
+from audit import trail
+from audit.actions import Event, Routine
+from audit.actor import NO_REASON, Actor, Reason
+from audit.models import Entry
+from config.values import FieldErrors, clean_date, clean_reason
+from personnel.models import Employment, Person, Status, Termination
+from personnel.services import absences
+from personnel.services.standing import changeable, save_dates
+
+
+def terminate(
+    actor: Actor,
+    *,
+    person_id: int,
+    left_on: date,
+    reason: str,
+    works_through: bool = False,
+    is_voluntary: bool | None = None,
+    is_annulment: bool = False,
+    why: Reason = NO_REASON,
+) -> Termination:
+    """End someone's employment. An annulment does it for a record made in error."""
+    with acting(actor, why, Routine.TERMINATION) as act:
+        act.require("employees:delete")
+        rules.check_not_self(act.access, Person(pk=person_id))
+        person = changeable(act, person_id, "employees:delete")
+        if hasattr(person, "account"):
+            rules.check_keeps_an_administrator(person.account.pk, act.today)
+        if person.ends_on:
+            message = _("A termination is already booked for this person. Cancel it first.")
+            raise ValidationError(message, "termination_booked")
+        errors = FieldErrors()
+        with errors.on("reason"):
+            reason = clean_reason(reason)
+        with errors.on("left_on"):
+            clean_date(left_on)
+            if not is_annulment:
+                check_not_before_hire(person, left_on)
+        errors.raise_any()
+
+        status = person.status_on(act.today)
+        person.ends_on = left_on + timedelta(days=works_through)
+        termination = Termination.objects.create(
+            employment=person.employments.get(is_current=True),
+            left_on=left_on,
+            effective_on=person.ends_on,
+            reason=reason,
+            is_voluntary=is_voluntary,
+            is_annulment=is_annulment,
+            recorded_at=act.now,
+        )
+        trail.append([entry_for(act, termination, status)])
+        if person.is_terminated(act.today):
+            _take_effect(act, person, termination)
+        save_dates(act, person)
+        return termination
+
+
+def _take_effect(act: Act, person: Person, termination: Termination) -> None:
+    if hasattr(person, "account"):
+        revoke_logins([person.account.pk])
+        revoke_keys(act, person.account)
+        grant_steps.end_all(act, person.account, termination)
+    absences.end_for_leaver(act, person, termination)
+    termination.applied_at = act.now
+    termination.save()
+
+
+def cancel_termination(actor: Actor, *, person_id: int, why: Reason = NO_REASON) -> None:
+    """Withdraw a termination whose day has not come."""
+    with acting(actor, why, Routine.TERMINATION) as act:
+        person = changeable(act, person_id, "employees:delete")
+        if person.ends_on is None or not act.access.sees_booked_termination(person):
+            raise ValidationError(_("No termination is booked for this person."), "not_booked")
+        termination = _withdraw(act, person)
+        save_dates(act, person)
+        act.record(
+            Event.TERMINATION_CANCELLED,
+            person,
+            thing=termination,
+            before=_values_of(termination),
+            hidden_until=termination.effective_on,
+        )
+
+
+def void_termination(actor: Actor, *, person_id: int, why: Reason) -> list[Grant]:
+    """Undo a mistaken termination. Returns the grants that the actor could not give back."""
+    with acting(actor, replace(why, is_correction=True)) as act:
+        person = _leaver(act, person_id)
+        termination = _withdraw(act, person)
+        absences.give_back(act, termination)
+        save_dates(act, person)
+        act.record(
+            Event.TERMINATION_VOIDED,
+            person,
+            thing=termination,
+            before={"status": Status.TERMINATED, **_values_of(termination)},
+            after={"status": person.status_on(act.today)},
+        )
+        if not hasattr(person, "account"):
+            return []
+        return grant_steps.give_back(act, person.account, termination)
+
+
+def rehire(actor: Actor, *, person_id: int, hired_on: date, why: Reason) -> Slip:
+    """Open a new period. The account starts afresh, and nothing from before returns."""
+    password = passwords.temporary()
+    with acting(actor, why) as act:
+        person = _leaver(act, person_id)
+        errors = FieldErrors()
+        with errors.on("hired_on"):
+            clean_date(hired_on)
+            left_on = _termination_of(person).left_on or person.hired_on
+            if left_on and hired_on < left_on:
+                message = _("A rehire cannot start before the termination date, %(day)s.")
+                raise ValidationError(message % {"day": date_format(left_on)})
+        errors.raise_any()
+
+        person.employments.update(is_current=False)
+        period = Employment.objects.create(person=person, hired_on=hired_on)
+        person.hired_on, person.ends_on = hired_on, None
+        save_dates(act, person)
+        after = {"status": Status.ACTIVE, "hired_on": hired_on}
+        act.record(
+            Event.REHIRED, person, thing=period, before={"status": Status.TERMINATED}, after=after
+        )
+        if hasattr(person, "account"):
+            store_enabled(act, person.account, True)
+            grant_steps.give_default_role(act, person.account)
+            credentials.store(act, person.account, password)
+            act.record(Event.PASSWORD_RESET, person.account)
+        else:
+            open_accounts(act, [Opening(account_for(person), default_role(act), password)])
+        return Slip(person.account, password.text)
+
+
+def record_due(act: Act) -> int:
+    """A step of the scheduled task: mark what each termination that has begun has ended."""
+    due = Termination.objects.current().filter(applied_at=None, effective_on__lte=act.today)
+    terminations = list(due.select_related("employment__person__account"))
+    for termination in terminations:
+        _begin(act, termination.employment.person, termination)
+    return len(terminations)
+
+
+def check_not_before_hire(person: Person, left_on: date) -> None:
+    if person.hired_on and left_on < person.hired_on:
+        message = _("The termination date cannot be before the hire date, %(day)s.")
+        raise ValidationError(message % {"day": date_format(person.hired_on)})
+
+
+def entry_for(act: Act, termination: Termination, status_before: Status | None) -> Entry:
+    person, after = termination.employment.person, _values_of(termination)
+    if termination.effective_on > act.today:
+        entry = act.entry(Event.TERMINATION_BOOKED, person, thing=termination, after=after)
+        entry.hidden_until = termination.effective_on
+        return entry
+    return act.entry(
+        Event.ANNULLED if termination.is_annulment else Event.TERMINATED,
+        person,
+        thing=termination,
+        before={"status": status_before} if status_before else None,
+        after={"status": Status.TERMINATED, **after},
+    )
+
+
+def _begin(act: Act, person: Person, termination: Termination) -> None:
+    act.record(
+        Event.TERMINATION_BEGAN,
+        person,
+        thing=termination,
+        before={"status": person.status_on(termination.effective_on - timedelta(days=1))},
+        after={"status": Status.TERMINATED, **_values_of(termination)},
+    )
+    _take_effect(act, person, termination)
+
+
+def _leaver(act: Act, person_id: int) -> Person:
+    person = changeable(act, person_id, "employees:rehire", even_terminated=True)
+    if not person.is_terminated(act.today):
+        raise ValidationError(_("This person has not been terminated."), "not_terminated")
+    termination = _termination_of(person)
+    if termination.applied_at is None:  # Its day came while the scheduled task was not running.
+        _begin(act, person, termination)
+    return person
+
+
+def _termination_of(person: Person) -> Termination:
+    return Termination.objects.current().get(employment__person=person)
+
+
+def _withdraw(act: Act, person: Person) -> Termination:
+    termination = _termination_of(person)
+    termination.withdrawn_at = act.now
+    termination.save()
+    person.ends_on = None
+    return termination
+
+
+def _values_of(termination: Termination) -> Values:
+    """A termination as the trail shows it, without its confidential reason."""
+    return {"left_on": termination.left_on, "effective_on": termination.effective_on}

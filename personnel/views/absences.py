@@ -1,0 +1,135 @@
+"""The list of absences, and the forms that record and change one."""
+
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, render
+from django.urls import reverse
+from django.utils.formats import date_format
+from django.utils.translation import gettext as _
+
+from accounts.policy import rules
+from audit.actor import Actor
+from config import navigation
+from config.web.forms import ChangeForm
+from config.web.guards import needs
+from config.web.pages import done, paged
+from config.web.person_page import person_form_page, person_or_404
+from config.web.requests import Request, posted
+from personnel.forms.employment import (
+    AbsenceFilterForm,
+    AmendAbsenceForm,
+    NewAbsenceForm,
+    ReturnForm,
+)
+from personnel.models import Absence, Person
+from personnel.queries.absences import absences_for, seen
+from personnel.services import absences
+
+
+@needs("employees:read:absences")
+def absence_list(request: Request) -> HttpResponse:
+    form = AbsenceFilterForm(request.GET, access=request.access)
+    found = absences_for(request.access, **form.filters)
+    page = paged(request, found if form.is_valid() else found.none())
+    context = {"form": form, "page": page, "absences": [seen(a, request.access) for a in page]}
+    return render(request, "personnel/absences.html", context)
+
+
+@needs("employees:update")
+def record(request: Request, person_id: int) -> HttpResponse:
+    person = person_or_404(request, person_id, "employees:update")
+    form = NewAbsenceForm(posted(request), initial={"first_day": request.today})
+
+    def save(actor: Actor) -> HttpResponse:
+        kind = form.cleaned_data["type"].kind
+        absences.record_absence(
+            actor, person_id=person.pk, kind=kind, fields=form.absence_fields, why=form.why
+        )
+        return done(request, _("The absence was recorded."), _tab(request, person))
+
+    return person_form_page(
+        request,
+        person,
+        form,
+        save,
+        title=_("Record absence"),
+        intro=_("They cannot sign in on these days. Their access returns by itself."),
+        warning=_last_administrator_warning(request, person),
+    )
+
+
+@needs("employees:update")
+def amend(request: Request, absence_id: int) -> HttpResponse:
+    absence = _absence_or_404(request, absence_id)
+    form = AmendAbsenceForm(posted(request), absence=absence, access=request.access)
+    back = _tab(request, absence.person)
+
+    def save(actor: Actor) -> HttpResponse:
+        absences.amend_absence(
+            actor, absence_id=absence.pk, fields=form.absence_fields, why=form.why
+        )
+        return done(request, _("The absence was saved."), back)
+
+    title = _("Extend or correct an absence")
+    return person_form_page(
+        request, absence.person, form, save, title=title, button=_("Save"), back=back
+    )
+
+
+@needs("employees:update")
+def cancel(request: Request, absence_id: int) -> HttpResponse:
+    absence, form = _absence_or_404(request, absence_id), ChangeForm(posted(request))
+    back = _tab(request, absence.person)
+
+    def save(actor: Actor) -> HttpResponse:
+        absences.cancel_absence(actor, absence_id=absence.pk, why=form.why)
+        return done(request, _("The absence was cancelled."), back)
+
+    intro = _("The absence from %(first)s to %(last)s stays in the history but counts for nothing.")
+    return person_form_page(
+        request,
+        absence.person,
+        form,
+        save,
+        title=_("Cancel absence"),
+        intro=intro
+        % {"first": date_format(absence.first_day), "last": date_format(absence.last_day)},
+        back=back,
+        is_dangerous=True,
+    )
+
+
+@needs("employees:update")
+def early_return(request: Request, person_id: int) -> HttpResponse:
+    person = person_or_404(request, person_id, "employees:update")
+    form = ReturnForm(posted(request), initial={"back_on": request.today})
+
+    def save(actor: Actor) -> HttpResponse:
+        back_on = form.cleaned_data["back_on"]
+        absences.record_return(actor, person_id=person.pk, back_on=back_on, why=form.why)
+        return done(request, _("The return was recorded."), _tab(request, person))
+
+    intro = _("For someone who is back early. The planned end stays in the history.")
+    return person_form_page(request, person, form, save, title=_("Record return"), intro=intro)
+
+
+def _absence_or_404(request: Request, absence_id: int) -> Absence:
+    in_scope = request.access.people("employees:update", via="person")
+    return get_object_or_404(
+        Absence.objects.select_related("person").filter(in_scope), pk=absence_id
+    )
+
+
+def _tab(request: Request, person: Person) -> str:
+    has_tab = navigation.may_open(request, "person_absences", person)
+    return reverse("person_absences" if has_tab else "person", args=[person.pk])
+
+
+def _last_administrator_warning(request: Request, person: Person) -> str:
+    if not hasattr(person, "account") or rules.passes(
+        rules.check_keeps_an_administrator, person.account.pk, request.today
+    ):
+        return ""
+    return _(
+        "This is the last administrator. While they are away nobody can administer Gafete, "
+        "except from the server's console."
+    )

@@ -1,0 +1,77 @@
+"""Hiring someone and editing their record."""
+
+from django.core.exceptions import ValidationError
+from django.http import HttpResponse
+from django.urls import reverse
+from django.utils.translation import gettext as _
+
+from audit.actor import Actor
+from config.web.guards import needs
+from config.web.pages import done, form_page
+from config.web.person_page import person_form_page, person_or_404
+from config.web.requests import Request, posted
+from config.web.slips import show_slips
+from personnel.forms.people import EditForm, HireForm
+from personnel.services import edits, registration
+
+
+@needs("employees:create")
+def hire(request: Request) -> HttpResponse:
+    form = HireForm(posted(request), access=request.access)
+
+    def register(actor: Actor) -> HttpResponse:
+        result = registration.register(
+            actor,
+            fields=form.record_fields(list(form.fields)),
+            opens_account=form.cleaned_data["opens_account"],
+            why=form.why,
+        )
+        message = _("%(person)s was registered.") % {"person": result.person.full_name}
+        url = result.person.get_absolute_url()
+        if result.slip:
+            return show_slips(
+                request, [result.slip], back=url, heading=message, notice=result.notice
+            )
+        return done(request, message, url)
+
+    return form_page(
+        request,
+        form,
+        register,
+        template="personnel/person_form.html",
+        title=_("Hire someone"),
+        button=_("Register"),
+        back=reverse("people"),
+    )
+
+
+@needs("employees:update")
+def edit(request: Request, person_id: int) -> HttpResponse:
+    person = person_or_404(request, person_id, "employees:update")
+    form = EditForm(posted(request), access=request.access, person=person)
+
+    def save(actor: Actor) -> HttpResponse:
+        try:
+            result = edits.edit_person(
+                actor,
+                person_id=person.pk,
+                fields=form.record_fields(form.changed_data),
+                version=form.cleaned_data["version"],
+                why=form.why,
+            )
+        except ValidationError as error:
+            if getattr(error, "code", None) == edits.STALE:
+                form.catch_up()
+            raise
+        message = _("The record was saved.") if result.is_changed else _("Nothing had changed.")
+        return done(request, message, person.get_absolute_url(), notice=result.notice)
+
+    return person_form_page(
+        request,
+        person,
+        form,
+        save,
+        template="personnel/person_form.html",
+        title=_("Edit record"),
+        button=_("Save"),
+    )

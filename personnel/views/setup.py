@@ -1,0 +1,47 @@
+from django.http import HttpResponse
+from django.shortcuts import redirect, render
+from django.urls import reverse
+from django.utils.translation import gettext as _
+
+from accounts.middleware import start_browser_login
+from accounts.models import Login
+from accounts.services import logins
+from audit.actor import Actor, Channel
+from config.web.guards import public
+from config.web.pages import done, form_page
+from config.web.requests import Request, posted, visitor_of
+from personnel.forms.people import SetupForm
+from personnel.models import Installation
+from personnel.services import setup
+
+
+@public
+def set_up(request: Request) -> HttpResponse:
+    if Installation.is_initialized():
+        return redirect("login")
+    token = request.POST.get("token") or request.GET.get("token", "")
+    visitor = visitor_of(request, Channel.PAGE)
+    try:
+        setup.check_may_set_up(visitor, token)
+    except setup.SetupRefused:
+        status = 403 if token or request.method == "POST" else 200
+        return render(request, "personnel/setup.html", status=status)
+    form = SetupForm(posted(request), initial={"token": token})
+
+    def create(actor: Actor) -> HttpResponse:
+        names = ("first_name", "last_name", "code", "password")
+        account = setup.set_up(actor, token=token, **{n: form.cleaned_data[n] for n in names})
+        login = logins.open_login(visitor, account=account, kind=Login.Kind.BROWSER)
+        start_browser_login(request, login)
+        message = _("Gafete is ready. Import your staff list, or hire the first person.")
+        return done(request, message, reverse("people"))
+
+    return form_page(
+        request,
+        form,
+        create,
+        template="personnel/setup.html",
+        title=_("Create the first administrator"),
+        button=_("Create the administrator"),
+        back=reverse("login"),
+    )

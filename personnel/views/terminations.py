@@ -1,0 +1,107 @@
+"""Terminating someone, and the ways back."""
+
+from django.http import HttpResponse
+from django.utils.formats import date_format
+from django.utils.translation import gettext as _
+
+from audit.actor import Actor
+from config.web.forms import ChangeForm
+from config.web.guards import needs
+from config.web.pages import done, form_page
+from config.web.person_page import person_form_page, person_or_404
+from config.web.requests import Request, posted
+from config.web.slips import show_slips
+from personnel.forms.employment import RehireForm, TerminationForm, VoidForm
+from personnel.queries.leaving import what_would_end
+from personnel.services import terminations
+
+
+@needs("employees:delete")
+def terminate(request: Request, person_id: int) -> HttpResponse:
+    person = person_or_404(request, person_id, "employees:delete")
+    form = TerminationForm(posted(request), initial={"left_on": request.today})
+
+    def save(actor: Actor) -> HttpResponse:
+        names = ("left_on", "reason", "works_through", "is_voluntary", "is_annulment")
+        data = {name: form.cleaned_data[name] for name in names}
+        termination = terminations.terminate(actor, person_id=person.pk, why=form.why, **data)
+        message = _("%(person)s is terminated from %(day)s.")
+        message %= {"person": person.full_name, "day": date_format(termination.effective_on)}
+        return done(request, message, person.get_absolute_url())
+
+    return person_form_page(
+        request,
+        person,
+        form,
+        save,
+        title=_("Terminate"),
+        intro=_("From that date their record is closed, and all this ends:"),
+        consequences=what_would_end(person, request.access),
+        button=_("Confirm termination"),
+        is_dangerous=True,
+    )
+
+
+@needs("employees:delete")
+def cancel(request: Request, person_id: int) -> HttpResponse:
+    person = person_or_404(request, person_id, "employees:delete")
+    form = ChangeForm(posted(request))
+
+    def save(actor: Actor) -> HttpResponse:
+        terminations.cancel_termination(actor, person_id=person.pk, why=form.why)
+        return done(request, _("The termination was cancelled."), person.get_absolute_url())
+
+    intro = _("They stay on the staff, and nothing of theirs ends.")
+    return person_form_page(request, person, form, save, title=_("Cancel termination"), intro=intro)
+
+
+@needs("employees:rehire")
+def void(request: Request, person_id: int) -> HttpResponse:
+    person, form = person_or_404(request, person_id, "employees:rehire"), VoidForm(posted(request))
+
+    def save(actor: Actor) -> HttpResponse:
+        withheld = terminations.void_termination(actor, person_id=person.pk, why=form.why)
+        names = ", ".join(map(str, withheld))
+        notice = _("Not given back: %(grants)s.") % {"grants": names} if withheld else ""
+        url = person.get_absolute_url()
+        return done(request, _("The termination was voided."), url, notice=notice)
+
+    return form_page(
+        request,
+        form,
+        save,
+        title=_("Void termination"),
+        subject=person,
+        intro=_(
+            "For a termination made by mistake. They get back their roles, crew and assignments, "
+            "and it counts in no report. If they left and are coming back, rehire them instead."
+        ),
+        button=_("Void termination"),
+        back=person.get_absolute_url(),
+    )
+
+
+@needs("employees:rehire")
+def rehire(request: Request, person_id: int) -> HttpResponse:
+    person = person_or_404(request, person_id, "employees:rehire")
+    form = RehireForm(posted(request), initial={"hired_on": request.today})
+
+    def save(actor: Actor) -> HttpResponse:
+        hired_on = form.cleaned_data["hired_on"]
+        slip = terminations.rehire(actor, person_id=person.pk, hired_on=hired_on, why=form.why)
+        heading = _("%(person)s was rehired.") % {"person": person.full_name}
+        return show_slips(request, [slip], back=person.get_absolute_url(), heading=heading)
+
+    return form_page(
+        request,
+        form,
+        save,
+        title=_("Rehire"),
+        subject=person,
+        intro=_(
+            "This opens a new employment period. Their account starts afresh, with the default "
+            "role and a temporary password."
+        ),
+        button=_("Rehire"),
+        back=person.get_absolute_url(),
+    )

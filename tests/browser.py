@@ -1,0 +1,11 @@
+"""Steps that the Chromium tests share."""
+
+from tests.cast import PASSWORD
+
+
+def sign_in(page, base_url, username, password=PASSWORD):
+    page.goto(f"{base_url}/login/")
+    page.fill("[name=username]", username)
+    page.fill("[name=password]", password)
+    page.get_by_role("button", name="Iniciar sesión").click()
+    page.wait_for_load_state()

@@ -1,0 +1,75 @@
+import os
+import shutil
+
+import pytest
+from django.test import TransactionTestCase
+from django.utils import translation
+
+from audit import triggers
+from tests import cast
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _flush_past_the_triggers():
+    """The flush after a transactional test empties the trail, then reinstalls the triggers."""
+    flush = TransactionTestCase._fixture_teardown
+
+    def drop_triggers_and_flush(self):
+        triggers.remove()
+        flush(self)
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(TransactionTestCase, "_fixture_teardown", drop_triggers_and_flush)
+        yield
+
+
+@pytest.fixture(autouse=True)
+def _spanish():
+    """A request leaves its language active, which must not reach the next test."""
+    with translation.override("es"):
+        yield
+
+
+@pytest.fixture
+def admin(db):
+    """The first administrator, which also sets the install up."""
+    return cast.first_administrator()
+
+
+@pytest.fixture
+def hr(admin):
+    return cast.hire("rrhh", "Rosa", "Herrera", role="RRHH", area="Administración").account
+
+
+@pytest.fixture
+def supervisor(admin):
+    return cast.hire("super", "Samuel", "Vega", role="Supervisor").account
+
+
+@pytest.fixture
+def inspector(admin):
+    return cast.hire("insp", "Inés", "Pardo", role="Inspector").account
+
+
+@pytest.fixture
+def maria(admin):
+    """A floor worker with the default role."""
+    return cast.hire("007", "María", "González")
+
+
+@pytest.fixture(scope="session")
+def browser_type_launch_args():
+    names = ("chromium", "chromium-browser", "google-chrome")
+    path = next(filter(None, map(shutil.which, names)), None)
+    if path is None:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("Chromium is not on PATH")
+    return {"executable_path": path}
+
+
+@pytest.fixture(scope="session")
+def browser_context_args():
+    return {"locale": "es-MX", "viewport": {"width": 1280, "height": 900}}
+
+
+# Playwright's synchronous API runs an event loop, which Django would take for async code.
+os.environ["DJANGO_ALLOW_ASYNC_UNSAFE"] = "1"
