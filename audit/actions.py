@@ -26,7 +26,7 @@ class Action(TextChoices):
     LOGOUT = "LOGOUT", _("Signed out")
     ACCESS_DENIED = "ACCESS_DENIED", _("Access denied")
     ACCESS_REVIEW = "ACCESS_REVIEW", _("Access review")
-    IMPORT = "IMPORT", _("Import")
+    IMPORT = "IMPORT", _("Data import")
     EXPORT = "EXPORT", _("Data export")
     BACKUP = "BACKUP", _("Backup")
     RESTORE = "RESTORE", _("Restore")

@@ -1,0 +1,34 @@
+import sys
+from argparse import ArgumentParser
+from typing import Any
+
+from django.core.management import CommandError
+from django.utils.translation import gettext as _
+
+from config import console
+from personnel.services import setup
+
+
+class Command(console.Command):
+    help = "Create the first administrator. It asks for whatever is not given."
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("--first-name")
+        parser.add_argument("--last-name")
+        parser.add_argument("--code", help="the code, which is also the username")
+        parser.add_argument(
+            "--password-stdin", action="store_true", help="read the password from standard input"
+        )
+
+    def handle(self, **options: Any) -> None:
+        setup.check_may_set_up(self.actor, token="")
+        details = {}
+        labels = {"first_name": _("Given names"), "last_name": _("Surnames"), "code": _("Code")}
+        for name, label in labels.items():
+            if options[name] is None and options["password_stdin"] and not sys.stdin.isatty():
+                flag = "--" + name.replace("_", "-")
+                raise CommandError(_("%(flag)s is required.") % {"flag": flag})
+            details[name] = input(f"{label}: ") if options[name] is None else options[name]
+        password = console.ask_new_password(from_stdin=options["password_stdin"])
+        account = setup.set_up(self.actor, password=password, **details)
+        self.stdout.write(_("Gafete is set up. Sign in as %(code)s.") % {"code": account.username})
