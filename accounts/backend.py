@@ -8,7 +8,7 @@ from django.http import HttpRequest
 
 from accounts.models import Account, Login
 from accounts.services import logins
-from accounts.services.signin import SignInRefused, verify_credentials
+from accounts.services.signin import SignInRefused, verify_code, verify_credentials
 from audit.actor import Actor, Channel
 from config.web.requests import visitor_of
 
@@ -21,6 +21,8 @@ class EmploymentBackend(BaseBackend):
         request: HttpRequest | None,
         username: str = "",
         password: str = "",
+        otp: str = "",
+        ticket: str = "",
         channel: Channel = Channel.PAGE,
         refusals: list[SignInRefused] | None = None,
         **kwargs: Any,
@@ -28,7 +30,9 @@ class EmploymentBackend(BaseBackend):
         """Django expects None for every failure, so the cause is added to `refusals`."""
         visitor = visitor_of(request, channel) if request else Actor(channel=channel)
         try:
-            return verify_credentials(visitor, username=username, password=password)
+            if ticket:
+                return verify_code(visitor, ticket=ticket, otp=otp)
+            return verify_credentials(visitor, username=username, password=password, otp=otp)
         except SignInRefused as refusal:
             if refusals is not None:
                 refusals.append(refusal)
@@ -36,7 +40,11 @@ class EmploymentBackend(BaseBackend):
 
 
 def sign_in(request: HttpRequest, kind: Login.Kind, **credentials: str) -> Login:
-    """Authenticate and open a login, or raise `SignInRefused`."""
+    """Authenticate and open a login, or raise `SignInRefused`.
+
+    The credentials are `username`, `password` and, for someone enrolled, `otp`; or `otp` with the
+    `ticket` of an earlier `CodeNeeded`.
+    """
     channel = Channel.PAGE if kind == Login.Kind.BROWSER else Channel.API
     refusals: list[SignInRefused] = []
     account = auth.authenticate(request, channel=channel, refusals=refusals, **credentials)

@@ -8,19 +8,24 @@ from django.contrib.auth.models import AnonymousUser
 from django.http import HttpRequest, HttpResponse
 from django.middleware.csrf import rotate_token
 from django.shortcuts import redirect
+from django.urls import reverse
 from django.utils import timezone
 from django.utils.cache import add_never_cache_headers
 from django.utils.functional import SimpleLazyObject
 from django.utils.translation import gettext as _
+from django_htmx.http import HttpResponseClientRedirect
 
 from accounts.models import Login
 from accounts.policy.access import Access, access_of
+from accounts.policy.factors import must_enrol
 from accounts.services import logins
 from config.web.requests import Request, actor_of
 
 SESSION_KEY = "login"
-# The pages left to someone who has to change their password.
-ALWAYS_OPEN = frozenset({"password", "logout", "login", "language", "healthz"})
+# The pages left to someone who has to change their password or enrol a second factor.
+ALWAYS_OPEN = frozenset(
+    {"password", "logout", "admin:logout", "login", "login_code", "language", "healthz"}
+)
 
 
 def attach(request: Request, login: Login | None) -> None:
@@ -47,6 +52,11 @@ def end_browser_login(request: Request) -> None:
     request.session.flush()
 
 
+def _send_to(request: Request, page: str) -> HttpResponse:
+    # htmx would follow a redirect and put that whole page inside the current one.
+    return HttpResponseClientRedirect(reverse(page)) if request.htmx else redirect(page)
+
+
 class LoginMiddleware(AuthenticationMiddleware):
     def process_request(self, http_request: HttpRequest) -> None:
         request = cast(Request, http_request)
@@ -62,10 +72,13 @@ class LoginMiddleware(AuthenticationMiddleware):
     def process_view(self, request: Request, *view: Any) -> HttpResponse | None:
         if request.login is None or request.resolver_match is None:
             return None
-        if request.resolver_match.view_name in ALWAYS_OPEN:
+        page = request.resolver_match.view_name
+        if page in ALWAYS_OPEN:
             return None
         if request.login.account.must_change_password(request.now):
-            return redirect("password")
+            return _send_to(request, "password")
+        if page != "factor_enrol" and must_enrol(request.access):
+            return _send_to(request, "factor_enrol")
         return None
 
     def process_response(self, request: Request, response: HttpResponse) -> HttpResponse:

@@ -16,7 +16,7 @@ from config.values import fold
 MAX_LENGTH = 1024
 _TOO_SIMILAR = 0.65
 # No i, l, o, 0 or 1, which are misread on a printed slip.
-_TEMPORARY_ALPHABET = "abcdefghjkmnpqrstuvwxyz23456789"
+_LEGIBLE = "abcdefghjkmnpqrstuvwxyz23456789"
 # Django's list of common passwords is mostly English.
 _COMMON_STEMS = frozenset(
     {"contrasena", "micontrasena", "password", "clave", "bienvenido", "administrador", "gafete"}
@@ -39,9 +39,12 @@ class Password:
     is_temporary: bool
 
 
+def random_text(length: int) -> str:
+    return "".join(secrets.choice(_LEGIBLE) for _i in range(length))
+
+
 def temporary() -> Password:
-    length = settings.GAFETE_TEMPORARY_PASSWORD_LENGTH
-    text = "".join(secrets.choice(_TEMPORARY_ALPHABET) for _i in range(length))
+    text = random_text(settings.GAFETE_TEMPORARY_PASSWORD_LENGTH)
     return Password(text, hashers.make_password(text), is_temporary=True)
 
 
@@ -74,10 +77,14 @@ def are_same(one: str, other: str) -> bool:
     return _normal(one) == _normal(other)
 
 
+def new_hash(text: str) -> str:
+    return hashers.make_password(_normal(text))
+
+
 def stronger_hash(text: str, stored_hash: str) -> str:
     """The hash of a right password at today's cost, which may be the stored one."""
     is_outdated = hashers.get_hasher().must_update(stored_hash)
-    return hashers.make_password(_normal(text)) if is_outdated else stored_hash
+    return new_hash(text) if is_outdated else stored_hash
 
 
 def _normal(text: str) -> str:

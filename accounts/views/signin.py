@@ -1,46 +1,81 @@
 """Signing in and out, and changing one's password."""
 
+from urllib.parse import quote
+
 from django.conf import settings
+from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.utils.http import url_has_allowed_host_and_scheme
 from django.utils.translation import gettext as _
+from django.views.decorators.debug import sensitive_post_parameters
 
 from accounts import backend
+from accounts.forms.factors import CodeForm
 from accounts.forms.signin import ChangePasswordForm, SignInForm
 from accounts.middleware import end_browser_login, start_browser_login
 from accounts.models import Login
 from accounts.services import credentials
-from accounts.services.signin import SignInRefused
+from accounts.services.one_time_codes import is_recovery_code
+from accounts.services.signin import CodeNeeded, SignInRefused
 from audit.actor import Actor
 from config.web.guards import public, signed_in
 from config.web.pages import done, form_page
 from config.web.requests import Request, login_of, posted
 from personnel.models import Installation
 
+_TICKET = "ticket"
+# Django answers 400 rather than redirect to a very long address.
+_LONGEST_NEXT = 2000
+
 
 @public
+@sensitive_post_parameters()
 def sign_in(request: Request) -> HttpResponse:
     if not Installation.is_initialized():
         return redirect("setup")
-    form, refusal = SignInForm(posted(request)), None
+    request.session.pop(_TICKET, None)
+    form = SignInForm(posted(request))
     if request.login and not form.is_bound:
-        return redirect(_landing(request))
-    if form.is_valid():
-        data = form.cleaned_data
-        try:
-            login = backend.sign_in(
-                request, Login.Kind.BROWSER, username=data["username"], password=data["password"]
-            )
-        except SignInRefused as error:
-            refusal = error
-        else:
-            start_browser_login(request, login)
-            return redirect(_landing(request))
-    context = {"form": form, "refusal": refusal, "failures": settings.GAFETE_LOCKOUT_FAILURES}
-    is_throttled = refusal is not None and refusal.code == SignInRefused.THROTTLED
-    return render(request, "accounts/login.html", context, status=429 if is_throttled else 200)
+        return redirect(landing(request))
+    if not form.is_valid():
+        return _form_again(request, form)
+    username, password = form.cleaned_data["username"], form.cleaned_data["password"]
+    try:
+        login = backend.sign_in(request, Login.Kind.BROWSER, username=username, password=password)
+    except CodeNeeded as halfway:
+        end_browser_login(request)
+        request.session[_TICKET] = halfway.ticket
+        return _to_step(request, "login_code")
+    except SignInRefused as refusal:
+        return _form_again(request, form, refusal)
+    start_browser_login(request, login)
+    return redirect(landing(request))
+
+
+@public
+@sensitive_post_parameters()
+def ask_for_code(request: Request) -> HttpResponse:
+    ticket, form = request.session.get(_TICKET), CodeForm(posted(request))
+    if not ticket:
+        return _to_step(request, "login")
+    if not form.is_valid():
+        return _form_again(request, form)
+    otp = form.cleaned_data["otp"]
+    try:
+        login = backend.sign_in(request, Login.Kind.BROWSER, ticket=ticket, otp=otp)
+    except SignInRefused as refusal:
+        if refusal.code in (refusal.INVALID, refusal.THROTTLED):
+            return _form_again(request, form, refusal)
+        messages.error(request, refusal.message)
+        return _to_step(request, "login")
+    start_browser_login(request, login)
+    if is_recovery_code(otp):
+        left = _("Recovery codes left: %(n)s.") % {"n": login.account.recovery_codes.count()}
+        advice = _("If you lost your phone, move to another one from your profile.")
+        messages.warning(request, f"{left} {advice}")
+    return redirect(landing(request))
 
 
 @public
@@ -52,6 +87,7 @@ def sign_out(request: Request) -> HttpResponse:
 
 
 @signed_in
+@sensitive_post_parameters()
 def change_password(request: Request) -> HttpResponse:
     login, form = login_of(request), ChangePasswordForm(posted(request))
     is_forced = login.account.must_change_password(request.now)
@@ -59,7 +95,7 @@ def change_password(request: Request) -> HttpResponse:
     def change(actor: Actor) -> HttpResponse:
         current, new = form.cleaned_data["current_password"], form.cleaned_data["new_password"]
         credentials.change_password(actor, current=current, new=new, login_id=login.pk)
-        return done(request, _("Your password was changed."), _landing(request))
+        return done(request, _("Your password was changed."), landing(request))
 
     return form_page(
         request,
@@ -72,11 +108,35 @@ def change_password(request: Request) -> HttpResponse:
     )
 
 
-def _landing(request: Request) -> str:
-    wanted = request.GET.get("next", "")
-    if wanted.startswith("/") and url_has_allowed_host_and_scheme(wanted, allowed_hosts=None):
+def landing(request: Request) -> str:
+    """Where someone goes once they are in."""
+    if wanted := _wanted(request):
         return wanted
     runs_a_shift = (
         "operations:assign" in request.access and "employees:update" not in request.access
     )
     return "/board/" if runs_a_shift and "operations:read" in request.access else "/"
+
+
+def _to_step(request: Request, page: str) -> HttpResponse:
+    wanted = _wanted(request)
+    return redirect(reverse(page, query={"next": wanted} if wanted else None))
+
+
+def _form_again(
+    request: Request, form: SignInForm | CodeForm, refusal: SignInRefused | None = None
+) -> HttpResponse:
+    template = "accounts/factor/ask.html" if isinstance(form, CodeForm) else "accounts/login.html"
+    context = {"form": form, "refusal": refusal, "failures": settings.GAFETE_LOCKOUT_FAILURES}
+    response = render(request, template, context)
+    if refusal is not None and refusal.code == SignInRefused.THROTTLED:
+        response.status_code = 429
+        response["Retry-After"] = settings.GAFETE_LOGIN_FAILURES_MINUTES * 60
+    return response
+
+
+def _wanted(request: Request) -> str:
+    """The page that `next` names, if it is one of this site's."""
+    wanted = request.GET.get("next", "")
+    is_local = wanted.startswith("/") and url_has_allowed_host_and_scheme(wanted, None)
+    return wanted if is_local and len(quote(wanted, safe="")) <= _LONGEST_NEXT else ""

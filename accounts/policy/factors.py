@@ -1,0 +1,22 @@
+"""Who has a second factor, and who needs one."""
+
+from django.conf import settings
+from django_otp.plugins.otp_totp.models import TOTPDevice
+
+from accounts.policy.access import Access
+
+
+def is_enrolled(account_id: int | None) -> bool:
+    return bool(TOTPDevice.objects.filter(user_id=account_id).exists())
+
+
+def needs_second_factor(access: Access) -> bool:
+    """Every role in force counts, so picking a lower active role changes nothing."""
+    level = max([access.acting_rank, *(role.level or 0 for role in access.roles)])
+    by_level = 0 < settings.GAFETE_MFA_MIN_LEVEL <= level
+    return by_level or any(role.needs_second_factor for role in access.roles)
+
+
+def must_enrol(access: Access) -> bool:
+    """Whether a login may do nothing but enrol, change the password and sign out."""
+    return needs_second_factor(access) and not is_enrolled(access.account_id)

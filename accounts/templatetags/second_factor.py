@@ -1,0 +1,29 @@
+from typing import Any
+
+from django import template
+from django.db.models import Count
+from django_otp.plugins.otp_totp.models import TOTPDevice
+
+from accounts.models import Account
+from accounts.policy import rules
+from accounts.policy.access import Access
+from accounts.policy.factors import needs_second_factor
+from config.web.requests import Request
+
+register = template.Library()
+
+
+@register.inclusion_tag("accounts/factor/panel.html")
+def second_factor_panel(request: Request, account: Account, held: Access) -> dict[str, Any]:
+    """An account's second factor, with the reader's buttons. `held` is that account's access."""
+    devices = TOTPDevice.objects.filter(user=account).values("created_at")
+    reader = request.access
+    return {
+        "account": account,
+        "factor": devices.annotate(codes_left=Count("user__recovery_codes")).order_by("pk").first(),
+        "is_needed": needs_second_factor(held),
+        "is_own": reader.is_self(account),
+        "may_remove": reader.reaches("users:reset_password", account)
+        and rules.passes(rules.check_manages_access, reader, held)
+        and not (account.person and account.person.is_terminated(request.today)),
+    }

@@ -1,0 +1,126 @@
+"""Enrolling a second factor, renewing its recovery codes, and removing someone's."""
+
+import secrets
+import textwrap
+from base64 import b32encode
+
+import segno
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, render
+from django.utils.crypto import salted_hmac
+from django.utils.translation import gettext as _
+from django.views.decorators.debug import sensitive_post_parameters
+from django_otp.plugins.otp_totp.models import TOTPDevice
+
+from accounts.forms.factors import ConfirmForm, EnrolForm, ReplaceForm
+from accounts.models import Account
+from accounts.policy.factors import is_enrolled, needs_second_factor
+from accounts.services import factors
+from accounts.views.signin import landing
+from audit.actor import Actor
+from config.web.forms import ChangeForm
+from config.web.guards import needs, signed_in
+from config.web.pages import done, form_page, turn_back
+from config.web.requests import Request, login_of, posted
+
+_PROFILE = "/me/"
+_SEED = "factor_seed"
+
+
+@signed_in
+@sensitive_post_parameters()
+def enrol(request: Request) -> HttpResponse:
+    login, key = login_of(request), _offered_key(request)
+    is_replacing = is_enrolled(login.account_id)
+    is_forced = not is_replacing and needs_second_factor(request.access)
+    form = (ReplaceForm if is_replacing else EnrolForm)(posted(request))
+
+    def save(actor: Actor) -> HttpResponse:
+        data = form.cleaned_data
+        codes = factors.enrol(
+            actor,
+            key=key,
+            new_code=data["new_code"],
+            password=data["password"],
+            otp=data.get("otp", ""),
+            login_id=login.pk,
+        )
+        del request.session[_SEED]
+        return _show_codes(request, codes, back=landing(request) if is_forced else _PROFILE)
+
+    link = TOTPDevice(user=login.account, key=key.hex()).config_url
+    return form_page(
+        request,
+        form,
+        save,
+        template="accounts/factor/enrol.html",
+        title=_("Move to another phone") if is_replacing else _("Set up a second factor"),
+        button=_("Turn it on"),
+        back=_PROFILE,
+        is_forced=is_forced,
+        qr_code=segno.make(link, error="m").svg_data_uri(scale=4, light="#fff"),
+        key=" ".join(textwrap.wrap(b32encode(key).decode(), 4)),
+    )
+
+
+@signed_in
+@sensitive_post_parameters()
+def renew_recovery_codes(request: Request) -> HttpResponse:
+    if not is_enrolled(login_of(request).account_id):
+        return turn_back(request, _("This account has no second factor."), _PROFILE)
+    form = ConfirmForm(posted(request))
+
+    def renew(actor: Actor) -> HttpResponse:
+        password, otp = form.cleaned_data["password"], form.cleaned_data["otp"]
+        codes = factors.renew_recovery_codes(actor, password=password, otp=otp)
+        return _show_codes(request, codes, back=_PROFILE)
+
+    return form_page(
+        request,
+        form,
+        renew,
+        title=_("New recovery codes"),
+        intro=_("The recovery codes that you have now will stop working."),
+        button=_("Get new codes"),
+        back=_PROFILE,
+    )
+
+
+@needs("users:reset_password")
+def remove(request: Request, account_id: int) -> HttpResponse:
+    in_scope = Account.objects.filter(request.access.accounts("users:reset_password"))
+    account = get_object_or_404(in_scope.select_related("person"), pk=account_id)
+    opens_account = request.access.reaches("users:read", account) or account.person is None
+    back = f"/users/{account.pk}/" if opens_account else f"/people/{account.person_id}/"
+    form = ChangeForm(posted(request))
+
+    def remove_factor(actor: Actor) -> HttpResponse:
+        factors.remove_factor(actor, account_id=account.pk, why=form.why)
+        return done(request, _("The second factor was removed."), back)
+
+    return form_page(
+        request,
+        form,
+        remove_factor,
+        title=_("Remove the second factor"),
+        subject=account,
+        warning=_("Make sure of who is asking: after this, the password alone opens the account."),
+        consequences=[
+            _("Their app and their recovery codes stop working, and their open logins end."),
+            _("If their role needs a second factor, they set up a new one when they next sign in."),
+        ],
+        button=_("Remove the second factor"),
+        back=back,
+        is_dangerous=True,
+    )
+
+
+def _offered_key(request: Request) -> bytes:
+    """The same key across reloads, with nothing stored, and none to be read from the cookie."""
+    seed = request.session.setdefault(_SEED, secrets.token_hex(20))
+    return salted_hmac(_SEED, seed, algorithm="sha256").digest()[:20]
+
+
+def _show_codes(request: Request, codes: list[str], *, back: str) -> HttpResponse:
+    """The one response that holds these codes: a redirect would have to store them."""
+    return render(request, "accounts/factor/codes.html", {"codes": codes, "back": back})
