@@ -1,0 +1,99 @@
+import pytest
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
+
+from tests import cast
+
+
+def codes(client, **query):
+    return [row.code for row in client.get("/people/", query).context["rows"]]
+
+
+@pytest.mark.parametrize(
+    "query", ["gonzalez maria", "MARÍA", "gonzález, mar", "007", "mgonz@planta", "Mari\u0301a"]
+)
+def test_search_ignores_accents_case_and_word_order(hr, query):
+    cast.hire("007", "María", "González", email="MGonz@planta.example")
+    cast.hire("otro", "Mario", "Gómez")
+    assert codes(cast.browser_of(hr), q=query) == ["007"]
+
+
+@pytest.mark.parametrize("query", ["%", "_", "\\", "' OR 1=1 --", "\0", "x" * 5000])
+def test_a_search_is_only_text(hr, query):
+    assert codes(cast.browser_of(hr), q=query) == []
+
+
+def test_the_status_filter_follows_the_dates(hr):
+    people = {code: cast.hire(code) for code in ("sick", "leave", "both", "gone", "booked")}
+    cast.absent(people["sick"])
+    cast.absent(people["leave"], kind="Permiso")
+    cast.absent(people["both"], kind="Permiso")
+    cast.absent(people["both"])
+    cast.terminate(people["gone"])
+    cast.terminate(people["booked"], 3)
+
+    def by_status():
+        client = cast.browser_of(hr)
+        statuses = ("Activo", "Incapacitado", "Inactivo", "Baja")
+        return [sorted(codes(client, q="juan", status=status)) for status in statuses]
+
+    assert by_status() == [["booked"], ["both", "sick"], ["leave"], ["gone"]]
+    with cast.on(cast.day(3), hour=0):
+        assert by_status() == [["both", "leave", "sick"], [], [], ["booked", "gone"]]
+
+
+def test_the_list_is_sorted_and_paged_through_the_url(hr):
+    cast.crowd(55, last_name="Zapata")
+    client = cast.browser_of(hr)
+    assert codes(client)[:2] == ["rrhh", "admin"]
+    assert codes(client, sort="-code")[0] == "rrhh"
+    assert len(codes(client, page=2)) == 7
+    assert len(codes(client, page="x", sort="nonsense")) == 50
+
+
+def test_a_bad_filter_is_an_error_beside_its_field(hr):
+    response = cast.browser_of(hr).get("/people/", {"status": "Raro"})
+    assert list(response.context["form"].errors) == ["status"]
+    assert response.context["rows"] == []
+
+
+def test_a_field_without_the_action_gives_names_only(maria):
+    cast.custom_role("Recepción", ["employees:read:work"])
+    cast.hire("ana", "Ana", "Lugo", email="oculto@planta.example")
+    client = cast.browser_of(cast.hire(role="Recepción").account)
+
+    page = client.get("/people/").text
+    assert "María González" in page
+    assert "Tejedor" not in page
+    assert codes(client, q="oculto") == []
+    assert client.get(f"/people/{maria.pk}/").url == f"/people/{maria.pk}/work/"
+    assert "Tejedor" not in client.get(f"/people/{maria.pk}/work/").text
+    assert client.get(f"/people/{maria.pk}/personal/").status_code == 403
+
+
+def test_names_stay_text_on_every_page(hr):
+    name = "<script>alert(1)</script>{{7*7}}{thing}%s"
+    person = cast.hire(first_name=name, position=name)
+    client = cast.browser_of(hr)
+    tabs = ("", "edit/", "history/", "terminate/")
+    for url in ("/people/", "/audit/", "/positions/", *(f"/people/{person.pk}/{t}" for t in tabs)):
+        page = client.get(url).text
+        assert "&lt;script&gt;alert(1)&lt;/script&gt;{{7*7}}{thing}%s" in page
+        assert "<script>alert" not in page
+
+
+@pytest.mark.parametrize("size", [10, pytest.param(10_000, marks=pytest.mark.slow)])
+def test_pages_make_at_most_12_queries_and_60_kb(hr, size):
+    person = cast.crowd(size, manager_id=hr.person_id)[0]
+    for week in range(5):
+        cast.absent(person, week * 7, week * 7 + 1)
+    client = cast.browser_of(hr)
+    tabs = ("", "work/", "hierarchy/", "absences/", "history/")
+    lists = ("/people/", "/people/?q=juan+perez", "/people/?status=Activo", "/absences/", "/audit/")
+    for url in (*lists, *(f"/people/{pk}/{t}" for t in tabs for pk in (person.pk, hr.person_id))):
+        with CaptureQueriesContext(connection) as queries:
+            response = client.get(url)
+        assert response.status_code == 200
+        assert len(queries) <= 12, url
+        assert len(response.content) <= 60_000, url
+        assert not [q for q in queries if not q["sql"].startswith("SELECT")], url
