@@ -89,6 +89,7 @@ class Event(Enum):
     FACTOR_ENROLLED = Action.CREDENTIAL_CHANGE, _("{thing} set up a second factor")
     FACTOR_REMOVED = Action.CREDENTIAL_CHANGE, _("{actor} removed the second factor of {thing}")
     RECOVERY_CODES_ISSUED = Action.CREDENTIAL_CHANGE, _("{thing} got new recovery codes")
+    RECOVERY_CODE_USED = Action.CREDENTIAL_CHANGE, _("{thing} used a recovery code")
     KEY_ISSUED = Action.CREDENTIAL_CHANGE, _("{actor} issued an API key for {thing}")
     KEY_REVOKED = Action.CREDENTIAL_CHANGE, _("{actor} revoked an API key of {thing}")
 

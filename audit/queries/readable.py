@@ -56,6 +56,7 @@ _LABELS = {
     "api_key": _("API key"),
     "codes": _("permissions"),
     "confidential_changed": _("confidential details changed"),
+    "created": _("people created"),
     "email": _("e-mail"),
     "filters": _("filters"),
     "format": _("format"),
@@ -70,6 +71,9 @@ _LABELS = {
     "rows": _("rows"),
     "rule": _("rule"),
     "status": _("status"),
+    "terminated": _("people terminated"),
+    "unchanged": _("people left alone"),
+    "updated": _("people updated"),
 }
 _CHOICES: dict[str, Any] = {"status": Status, "kind": AbsenceKind, "scope": Scope, "gate": Gate}
 
