@@ -49,6 +49,7 @@ class Entry(models.Model):
                 condition=models.Q(action=Action.LOGIN_FAILED),
                 name="failed_sign_ins_by_address",
             ),
+            models.Index(fields=["at"], condition=models.Q(entity="role"), name="role_edits"),
         ]
 
     def __str__(self) -> str:

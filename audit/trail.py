@@ -2,12 +2,14 @@
 
 import hmac
 import json
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import UTC, date, datetime
 from operator import attrgetter
 
 from django.conf import settings
+from django.db import transaction
 
+from audit import log
 from audit.models import Entry, Head
 from config.batches import BATCH_SIZE
 
@@ -63,6 +65,7 @@ def append(entries: Sequence[Entry]) -> None:
     if not entries:
         return
     head = lock()
+    previous = head.digest
     for entry in entries:
         entry.id = head.length = head.length + 1
         entry.digest = head.digest = digest_of(
@@ -70,3 +73,12 @@ def append(entries: Sequence[Entry]) -> None:
         )
     Entry.objects.bulk_create(entries, batch_size=BATCH_SIZE)
     head.save(force_update=True)
+    if settings.GAFETE_AUDIT_LOG:
+        transaction.on_commit(lambda: log.write(_json_lines(entries, previous)))
+
+
+def _json_lines(entries: Iterable[Entry], previous: str) -> Iterator[str]:
+    for entry in entries:
+        signed = dict(zip(SIGNED_FIELDS, signed_values(entry), strict=True))
+        yield _canonical(signed | {"previous": previous, "digest": entry.digest})
+        previous = entry.digest

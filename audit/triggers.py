@@ -31,6 +31,19 @@ _REMOVE = {
     "postgresql": ["DROP TRIGGER IF EXISTS audit_entry_append_only ON audit_entry"],
 }
 
+_COUNT = {
+    "sqlite": "SELECT count(*) = 3 FROM sqlite_master "
+    "WHERE type = 'trigger' AND tbl_name = 'audit_entry' AND name LIKE 'audit_entry_no_%'",
+    "postgresql": "SELECT count(*) = 1 FROM pg_trigger WHERE tgrelid = 'audit_entry'::regclass "
+    "AND tgname = 'audit_entry_append_only' AND tgenabled IN ('O', 'A')",
+}
+
+
+def are_installed() -> bool:
+    with connection.cursor() as cursor:
+        cursor.execute(_COUNT[connection.vendor])
+        return bool(cursor.fetchone()[0])
+
 
 def install() -> None:
     _run(_INSTALL[connection.vendor])

@@ -1,0 +1,126 @@
+from datetime import date
+from typing import Self
+
+from django.db import models
+from django.db.models import Case, Exists, F, OuterRef, Q, Value, When
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
+
+from accounts.models.accounts import Account
+from accounts.models.grants import Grant
+from config.values import NAME_MAX_LENGTH
+
+__all__ = ["Flag", "Outcome", "Review", "ReviewItem"]
+
+
+class Outcome(models.TextChoices):
+    PENDING = "pending", pgettext_lazy("grant under review", "Pending")
+    KEPT = "kept", pgettext_lazy("grant under review", "Kept")
+    REVOKED = "revoked", pgettext_lazy("grant under review", "Revoked")
+    # Closing a review turns what is still pending into one of these.
+    ENDED = "ended", _("Ended outside the review")
+    NO_REVIEWER = "no_reviewer", _("Nobody else may decide it")
+    UNDECIDED = "undecided", _("Not reviewed")
+
+
+class Flag(models.TextChoices):
+    """What deserves a closer look. Each value names a field of `ReviewItem`."""
+
+    DORMANT = "is_dormant", _("Dormant account")
+    SENSITIVE = "is_sensitive", _("Sensitive codes")
+    ENDLESS = "is_endless", _("Special, with no end")
+    MISMATCHED = "is_mismatched", _("Does not match the position")
+
+
+class Review(models.Model):
+    name = models.CharField(_("name"), max_length=NAME_MAX_LENGTH)
+    # The names of those chosen, as they were. None chosen means all.
+    roles = models.JSONField(_("roles"), default=list)
+    areas = models.JSONField(_("areas"), default=list)
+    opened_at = models.DateTimeField(pgettext_lazy("review", "opened"))
+    opened_by = models.TextField(pgettext_lazy("review", "opened by"))
+    closed_at = models.DateTimeField(pgettext_lazy("review", "closed"), null=True)
+    closed_by = models.TextField(pgettext_lazy("review", "closed by"), blank=True)
+
+    class Meta:
+        verbose_name = _("access review")
+        verbose_name_plural = _("access reviews")
+
+    def __str__(self) -> str:
+        return self.name
+
+    def get_absolute_url(self) -> str:
+        return reverse("review", args=[self.pk])
+
+
+class ReviewItemQuerySet(models.QuerySet["ReviewItem"]):
+    def with_state(self, day: date) -> Self:
+        """Adds `state`: the outcome, unless a pending grant has meanwhile ended by itself."""
+        live = Grant.objects.unexpired(day).of_current_holders(day).filter(pk=OuterRef("grant_id"))
+        return self.annotate(
+            state=Case(
+                When(~Q(outcome=Outcome.PENDING), then=F("outcome")),
+                When(Exists(live), then=Value(Outcome.PENDING.value)),
+                default=Value(Outcome.ENDED.value),
+                output_field=models.CharField(),
+            )
+        )
+
+
+class ReviewItem(models.Model):
+    """One grant under review. It is evidence, so its labels and flags stay as they were."""
+
+    review = models.ForeignKey(
+        Review, models.PROTECT, related_name="items", verbose_name=_("access review")
+    )
+    grant = models.ForeignKey(
+        Grant, models.PROTECT, related_name="review_items", verbose_name=_("grant")
+    )
+    account = models.ForeignKey(
+        Account, models.PROTECT, related_name="+", verbose_name=_("account")
+    )
+    holder = models.TextField(_("name"))
+    username = models.TextField(_("username"))
+    search_key = models.TextField()
+    area = models.TextField(_("area"), blank=True)
+    position = models.TextField(_("position"), blank=True)
+    granted = models.TextField(_("role or special permission"))
+    last_sign_in = models.DateTimeField(_("last sign-in"), null=True)
+    sensitive_codes = models.JSONField(_("sensitive codes"), default=list)
+
+    is_dormant = models.BooleanField(Flag.DORMANT.label)
+    is_sensitive = models.BooleanField(Flag.SENSITIVE.label)
+    is_endless = models.BooleanField(Flag.ENDLESS.label)
+    is_mismatched = models.BooleanField(Flag.MISMATCHED.label)
+
+    outcome = models.CharField(
+        _("decision"), max_length=16, choices=Outcome, default=Outcome.PENDING
+    )
+    decided_at = models.DateTimeField(_("decided"), null=True)
+    decided_by = models.TextField(_("decided by"), blank=True)
+    note = models.TextField(_("reason"), blank=True)
+
+    objects = ReviewItemQuerySet.as_manager()
+
+    # Set by `with_state`.
+    state: str = ""
+
+    class Meta:
+        verbose_name = _("grant under review")
+        verbose_name_plural = _("grants under review")
+        constraints = [
+            models.UniqueConstraint(fields=["review", "grant"], name="grant_once_in_review")
+        ]
+        indexes = [models.Index(fields=["review", "search_key", "id"], name="review_item_by_name")]
+
+    def __str__(self) -> str:
+        return f"{self.holder} ({self.username}): {self.granted}"
+
+    @property
+    def flags(self) -> list[Flag]:
+        return [flag for flag in Flag if getattr(self, flag.value)]
+
+    @property
+    def shown_outcome(self) -> Outcome:
+        return Outcome(self.state or self.outcome)

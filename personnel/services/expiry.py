@@ -2,9 +2,12 @@
 
 from dataclasses import dataclass
 
+from django.db import transaction
+
 from accounts.acts import acting
 from accounts.policy.rules import Refused
 from accounts.services import grant_steps
+from audit import anchor
 from audit.actions import Routine
 from audit.actor import Actor
 from personnel.models import Installation
@@ -32,4 +35,5 @@ def expire_absences(actor: Actor) -> Recorded:
     with acting(actor, routine=Routine.TERMINATION_BEGAN) as act:
         begun = terminations.record_due(act)
         Installation.objects.update(task_ran_at=act.now)
+        transaction.on_commit(anchor.advance)
     return Recorded(starts, returns, grants, begun)

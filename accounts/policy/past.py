@@ -1,0 +1,231 @@
+"""The policy's inputs as they stood at a past moment, so that the same rule gives the answer."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from functools import cached_property
+
+from django.db.models import Q, QuerySet, Subquery
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from accounts.models import Account, AccountHistory, Alias, Grant, Permission, RoleCode
+from accounts.permissions import CODE_MAX_LENGTH, EVERYTHING, covers
+from accounts.policy.access import Access, Holding
+from accounts.policy.catalogue import Catalogue
+from accounts.policy.decisions import Decision, decide
+from accounts.policy.gates import Gate, gates_given
+from audit.models import Entry
+from config.batches import matching
+from config.values import invalid
+from personnel.models import Standing, Status
+
+
+class PastCatalogue(Catalogue):
+    def __init__(self, moment: datetime) -> None:
+        self._moment = moment
+
+    @cached_property
+    def permissions(self) -> dict[str, Permission]:
+        """Today's, wildcards included."""
+        return {row.code: row for row in Permission.objects.all()}
+
+    @cached_property
+    def _todays_aliases(self) -> list[Alias]:
+        return list(Alias.objects.all())
+
+    @cached_property
+    def codes(self) -> dict[str, bool]:
+        installed_at = self.permissions[EVERYTHING].created_at
+
+        def had_come(since: datetime | None) -> bool:
+            return since is not None and (since <= self._moment or since == installed_at)
+
+        return {
+            code: had_come(row.sensitive_since)
+            for code, row in self.permissions.items()
+            if had_come(row.created_at) and not row.is_wildcard
+        }
+
+    @cached_property
+    def aliases(self) -> dict[str, list[str]]:
+        return {a.name: a.codes for a in self._todays_aliases if a.created_at <= self._moment}
+
+    def __contains__(self, code: str) -> bool:
+        return code in self.codes
+
+    def is_sensitive(self, code: str) -> bool:
+        return self.codes[code]
+
+    def asked(self, name: str) -> tuple[str, ...]:
+        """The codes that a name stood for. One added since is a fair question, answered no."""
+        if codes := self.resolve(name):
+            return codes
+        code = name.replace(".", ":")
+        is_code = code in self.permissions and not code.endswith("*")
+        if is_code or any(a.name == name for a in self._todays_aliases):
+            return (name,)
+        shown = name[:CODE_MAX_LENGTH].encode(errors="replace").decode()
+        message = _("“%(code)s” is not a code of the catalogue.") % {"code": shown}
+        raise invalid("code", message, "unknown_code")
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    """One account at the moment. One that had not been opened yet holds nothing."""
+
+    existed: bool
+    access: Access
+    gates: Sequence[Gate]
+    # A lock stopped new sign-ins only, so it is no part of a decision.
+    was_locked: bool
+    # By id, in force on that day.
+    grants: dict[int, Grant]
+
+    def decide(self, codes: Sequence[str]) -> Decision:
+        return decide(self.access, self.gates, codes)
+
+
+class Past:
+    """What was on record at one moment. Nothing entered or edited since has any part in it."""
+
+    def __init__(self, moment: datetime) -> None:
+        if moment > timezone.now():  # It would also give away a booked termination.
+            raise invalid("moment", _("That moment has not come yet."), "future")
+        self.moment = moment
+        self.day = timezone.localdate(moment)
+        self.catalogue = PastCatalogue(moment)
+
+    def snapshots(self, account_ids: Collection[int]) -> dict[int, Snapshot]:
+        """It makes the same few queries for one account as for a whole batch."""
+        rows = self._grants.select_related("role", "permission", "lent_from__account__person")
+        grants = list(matching(rows.order_by("pk"), "account_id", account_ids))
+        lenders = {grant.lent_from.account_id for grant in grants if grant.lent_from}
+        histories, standings = self._records_of({*account_ids, *lenders})
+        leavers = {
+            pk for pk, then in standings.items() if then.status_on(self.day) == Status.TERMINATED
+        }
+        held: defaultdict[int, dict[int, Grant]] = defaultdict(dict)
+        for grant in grants:
+            lender_id = grant.lent_from.account_id if grant.lent_from else None
+            if grant.account_id not in leavers and lender_id not in leavers:
+                held[grant.account_id][grant.pk] = grant
+        return {
+            pk: self._snapshot(pk, histories.get(pk), standings.get(pk), held[pk])
+            for pk in account_ids
+        }
+
+    def given(self, codes: Sequence[str]) -> QuerySet[Account]:
+        """The accounts that had been given all of `codes`, whatever then stood in their way."""
+        accounts = Account.objects.all()
+        for code in codes:
+            if code not in self.catalogue:
+                return accounts.none()
+            sensitive = self.catalogue.is_sensitive(code)
+            covering = {
+                c for c in self.catalogue.permissions if covers(c, code, sensitive=sensitive)
+            }
+            role_ids = [pk for pk, held in self._role_codes.items() if covering & held.keys()]
+            sources = self._grants.filter(
+                Q(role_id__in=role_ids) | Q(permission__code__in=covering, is_denial=False)
+            )
+            accounts = accounts.filter(pk__in=sources.values("account_id"))
+        return accounts
+
+    def name_of(self, grant: Grant) -> str:
+        """The role as it was then called, or the code of a special permission."""
+        return self._former_role_names.get(grant.role_id or 0) or str(grant)
+
+    @property
+    def _grants(self) -> QuerySet[Grant]:
+        return Grant.objects.filter(
+            Q(ended_at=None) | Q(ended_at__gt=self.moment),
+            Q(first_day=None) | Q(first_day__lte=self.day),
+            Q(last_day=None) | Q(last_day__gte=self.day),
+            granted_at__lte=self.moment,
+        )
+
+    @cached_property
+    def _role_codes(self) -> dict[int, dict[str, str]]:
+        # What came with the first migration has always been there, even for the demo's past.
+        installed_at = Permission.objects.filter(code=EVERYTHING).values("created_at")
+        rows = RoleCode.objects.filter(
+            Q(added_at__lte=self.moment) | Q(added_at=Subquery(installed_at)),
+            Q(removed_at=None) | Q(removed_at__gt=self.moment),
+        )
+        codes: dict[int, dict[str, str]] = {}
+        for role_id, code, scope in rows.values_list("role_id", "permission__code", "scope"):
+            codes.setdefault(role_id, {})[code] = scope
+        return codes
+
+    @cached_property
+    def _former_role_names(self) -> dict[int | None, str]:
+        """A role keeps no history of its name, but the trail does: the next renaming tells it."""
+        edits = Entry.objects.filter(entity="role", at__gt=self.moment).order_by("-at", "-pk")
+        return {
+            role_id: before["name"]
+            for role_id, before in edits.values_list("entity_id", "before")
+            if before and "name" in before
+        }
+
+    def _records_of(
+        self, account_ids: Collection[int]
+    ) -> tuple[dict[int, AccountHistory], dict[int, Standing]]:
+        """The latest of each kind by then, both by account id."""
+        by_then, oldest_first = Q(recorded_at__lte=self.moment), ("recorded_at", "pk")
+        histories = AccountHistory.objects.filter(by_then).order_by(*oldest_first)
+        latest = {row.account_id: row for row in matching(histories, "account_id", account_ids)}
+        owners = {row.person_id: pk for pk, row in latest.items() if row.person_id}
+        standings = Standing.objects.filter(by_then).order_by(*oldest_first)
+        return latest, {owners[s.person_id]: s for s in matching(standings, "person_id", owners)}
+
+    def _snapshot(
+        self,
+        account_id: int,
+        history: AccountHistory | None,
+        standing: Standing | None,
+        grants: dict[int, Grant],
+    ) -> Snapshot:
+        access = Access(
+            day=self.day,
+            holdings=[held for grant in grants.values() for held in self._holdings(grant)],
+            account_id=account_id,
+            person_id=standing.person_id if standing else None,
+            area_id=standing.area_id if standing else None,
+            catalogue=self.catalogue,
+        )
+        gates = gates_given(
+            self.day,
+            standing.status_on(self.day) if standing else Status.ACTIVE,
+            standing.hired_on if standing else None,
+            history.is_enabled if history else True,
+        )
+        was_locked = history is not None and history.is_locked(self.moment)
+        return Snapshot(history is not None, access, gates, was_locked, grants)
+
+    def _holdings(self, grant: Grant) -> Iterator[Holding]:
+        """Which role was principal, and its level, have no history and decide no permission."""
+        if grant.role_id is None:
+            codes = {str(grant.permission): grant.scope}
+        else:
+            codes = self._role_codes.get(grant.role_id, {})
+        for code, scope in codes.items():
+            yield Holding(
+                grant_id=grant.pk,
+                code=code,
+                scope=scope,
+                is_denial=grant.is_denial,
+                role_id=grant.role_id,
+                role_name=self.name_of(grant) if grant.role_id else None,
+                lent_from_id=grant.lent_from_id,
+                first_day=grant.first_day,
+                last_day=grant.last_day,
+            )
+
+
+def decision_at(account_id: int, name: str, moment: datetime) -> Decision:
+    """What the permission check would have answered then, for a code or an alias."""
+    past = Past(moment)
+    codes = past.catalogue.asked(name)
+    return past.snapshots([account_id])[account_id].decide(codes)

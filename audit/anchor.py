@@ -1,0 +1,121 @@
+"""What is kept outside the database: the chain's head, and how its last verification went."""
+
+import fcntl
+import json
+import logging
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from datetime import datetime
+from pathlib import Path
+
+from django.conf import settings
+from django.utils import timezone
+
+from audit import chain
+from audit.chain import START, Broken, Damage, Mark
+
+HEAD_FILE = "audit.head"
+VERDICT_FILE = "audit.verdict"
+
+logger = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """A reading of the whole chain that began `at` and found it sound up to `reached`, or not."""
+
+    at: datetime
+    reached: Mark = START
+    fault: Broken | None = None
+
+
+def saved() -> Mark:
+    """The saved head, or `START` if none has been saved yet."""
+    try:
+        return Mark.parse(_path(HEAD_FILE).read_text())
+    except FileNotFoundError:
+        return START
+    except (OSError, ValueError):
+        raise Broken(Damage.UNREADABLE_HEAD) from None
+
+
+def advance() -> None:
+    """Save the chain's head, if it provably extends the saved one. Call it after a commit.
+
+    Otherwise the saved head stays as the evidence, and the audit page tells of the fault.
+    """
+    with _exclusively():
+        try:
+            start = saved()
+            chain.check_holds(start)
+            # Matching one digest is too little: it can be copied into a row for the occasion.
+            _write(HEAD_FILE, str(max(chain.walk(start))))
+        except Broken as fault:
+            _write_verdict(Verdict(timezone.now(), fault=fault))
+            logger.error("The audit trail is not intact. %s", fault)
+
+
+def reset() -> str:
+    """After a restore: accept the database's head. Returns the one replaced, or "" if none."""
+    with _exclusively():
+        try:
+            replaced = saved()
+        except Broken:
+            replaced = START
+        _write(HEAD_FILE, str(chain.head()))
+        _path(VERDICT_FILE).unlink(missing_ok=True)
+    return str(replaced) if replaced.length else ""
+
+
+def keep(verdict: Verdict) -> None:
+    """Note a verification. A sound one went through the saved head, so it also moves that on."""
+    with _exclusively():
+        _write_verdict(verdict)
+        if verdict.fault is None and verdict.reached.length > saved().length:
+            _write(HEAD_FILE, str(verdict.reached))
+
+
+def last_verdict() -> Verdict | None:
+    try:
+        kept = json.loads(_path(VERDICT_FILE).read_text())
+        fault = Broken(Damage(kept["fault"][0]), *kept["fault"][1:]) if kept["fault"] else None
+        return Verdict(datetime.fromisoformat(kept["at"]), Mark.parse(kept["reached"]), fault)
+    except (OSError, ValueError, LookupError, TypeError):
+        return None
+
+
+def _write_verdict(verdict: Verdict) -> None:
+    fault = verdict.fault
+    kept = {
+        "at": verdict.at.isoformat(),
+        "reached": str(verdict.reached),
+        "fault": fault and [fault.damage.value, fault.first, fault.other],
+    }
+    _write(VERDICT_FILE, json.dumps(kept))
+
+
+def _path(name: str) -> Path:
+    return Path(settings.GAFETE_DATA_DIR) / name
+
+
+def _write(name: str, line: str) -> None:
+    """Whole or not at all, even through a power cut."""
+    draft = _path(f"{name}.new")
+    draft.touch(mode=0o600)
+    with draft.open("w") as file:
+        file.write(f"{line}\n")
+        file.flush()
+        os.fsync(file.fileno())
+    draft.replace(_path(name))
+
+
+@contextmanager
+def _exclusively() -> Iterator[None]:
+    descriptor = os.open(_path("audit.lock"), os.O_CREAT | os.O_RDWR, 0o600)
+    try:
+        fcntl.flock(descriptor, fcntl.LOCK_EX)
+        yield
+    finally:
+        os.close(descriptor)

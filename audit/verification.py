@@ -1,0 +1,78 @@
+"""Verifying the whole trail, and what the audit page can say of it without doing so."""
+
+import logging
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+
+from django.utils import timezone
+
+from audit import anchor, chain
+from audit.anchor import Verdict
+from audit.chain import START, Broken, Mark
+
+VERIFY_EVERY = timedelta(days=1)
+
+logger = logging.getLogger(__name__)
+
+
+def verify(
+    expected: Sequence[Mark] = (), *, start: Mark = START, began: datetime | None = None
+) -> Iterator[Mark]:
+    """Read the trail to its end, yielding how far it has come, and keep the verdict.
+
+    It raises `Broken` at the first fault. A reading that was left off goes on from the last
+    mark that it yielded, with the time at which it `began`.
+    """
+    began, reached = began or timezone.now(), start
+    try:
+        saved = anchor.saved()
+        for reached in chain.walk(start, [saved, *expected]):
+            yield reached
+        chain.check_holds(saved)
+    except Broken as fault:
+        # A head that someone mistyped says nothing about the trail, so it alarms nobody else.
+        if not any(_is_about(fault, mark) for mark in expected):
+            anchor.keep(Verdict(began, fault=fault))
+        raise
+    anchor.keep(Verdict(began, reached))
+
+
+def verify_if_due() -> None:
+    """A step of the scheduled task."""
+    last = anchor.last_verdict()
+    if last is None or timezone.now() - last.at >= VERIFY_EVERY:
+        try:
+            max(verify())
+        except Broken as fault:
+            logger.error("The audit trail is not intact. %s", fault)
+
+
+@dataclass(frozen=True)
+class State:
+    verdict: Verdict | None
+    fault: Broken | None
+    head: Mark
+    is_stale: bool
+
+    @property
+    def unverified(self) -> int:
+        """The entries written since the last verification."""
+        return self.head.length - (self.verdict.reached.length if self.verdict else 0)
+
+
+def state(now: datetime) -> State:
+    """The last verdict, and whether the saved head is still in the trail."""
+    verdict = anchor.last_verdict()
+    fault = verdict.fault if verdict else None
+    try:
+        chain.check_holds(anchor.saved())
+    except Broken as found:
+        fault = fault or found
+    is_stale = verdict is None or now - verdict.at > 2 * VERIFY_EVERY
+    return State(verdict, fault, chain.head(), is_stale)
+
+
+def _is_about(fault: Broken, mark: Mark) -> bool:
+    places = {chain.Damage.CUT: fault.other, chain.Damage.REPLACED: fault.first}
+    return places.get(fault.damage) == mark.length and mark != anchor.saved()
