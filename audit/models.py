@@ -14,6 +14,8 @@ class Entry(models.Model):
     act_id = models.UUIDField()
     actor_id = models.BigIntegerField(null=True)
     actor_name = models.TextField(_("author"))
+    # The full name. It is empty for `system` and for visitors.
+    actor_label = models.TextField(_("name"))
     active_role = models.TextField(_("active role"))
     channel = models.CharField(_("channel"), max_length=16, choices=Channel)
     address = models.TextField(_("address"))

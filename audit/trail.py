@@ -20,6 +20,7 @@ SIGNED_FIELDS = (
     "act_id",
     "actor_id",
     "actor_name",
+    "actor_label",
     "active_role",
     "channel",
     "address",
