@@ -52,4 +52,3 @@ class Options:
     statuses: Mapping[str, Meaning] = field(default_factory=dict)
     # Empty for every sheet that has a staff header.
     sheets: Sequence[str] = ()
-    allow_terminations: bool = False

@@ -8,6 +8,7 @@ from operator import attrgetter
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
+from config.values import caseless
 from personnel.importer.cells import Sheet, squash
 from personnel.importer.date_orders import DateQuestion, settle_orders
 from personnel.importer.files.formats import open_sheets
@@ -109,7 +110,7 @@ def _without_repeats(rows: Iterable[Row]) -> list[Row]:
     kept: list[Row] = []
     by_code: dict[str, Row] = {}
     for row in rows:
-        first = by_code.setdefault(row.code.casefold(), row) if row.code else row
+        first = by_code.setdefault(caseless(row.code), row) if row.code else row
         if first is row:
             kept.append(row)
         elif _is_copy(row, first):

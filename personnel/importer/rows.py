@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 from datetime import date
 
 from django.core.exceptions import ValidationError
-from django.core.validators import validate_email
 from django.utils.translation import gettext as _
 
+from config.values import EMAIL_MAX_LENGTH, clean_email
 from personnel.importer.cells import BadCell, as_written, name_text, squash, text
 from personnel.importer.date_orders import DateColumn
 from personnel.importer.layout import Line, Table
@@ -20,7 +20,6 @@ from personnel.importer.values.statuses import names_leavers, obvious_meaning
 
 _SCIENTIFIC = re.compile(r"\d[.,]\d+E\+\d+", re.IGNORECASE)
 _BRACKETED_EMAIL = re.compile(r"(?:.*<|mailto:)([^<>]+)>?", re.IGNORECASE)
-_LONGEST_EMAIL = 254
 
 
 @dataclass(slots=True)
@@ -147,13 +146,14 @@ class RowReader:
         written = self._text(line, Field.EMAIL)
         if not written:
             return
-        bracketed = _BRACKETED_EMAIL.fullmatch(written[:_LONGEST_EMAIL])
+        bracketed = _BRACKETED_EMAIL.fullmatch(written[:EMAIL_MAX_LENGTH])
         email = bracketed[1] if bracketed else written
         try:
-            validate_email(email)
+            clean_email(email)
         except ValidationError:
             message = _("“%(value)s” is not an e-mail address, and was left out.")
-            row.warn(Field.EMAIL, message % {"value": written[:_LONGEST_EMAIL]})
+            row.warn(Field.EMAIL, message % {"value": written[:EMAIL_MAX_LENGTH]})
+            row.unread[Field.EMAIL] = written
         else:
             row.email = email
 

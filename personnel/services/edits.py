@@ -4,19 +4,18 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from django.core.exceptions import ValidationError
-from django.utils.formats import date_format
 from django.utils.translation import gettext as _
 
 from accounts.acts import Act, Values, acting, differences, find, terminal_state
-from accounts.policy import rules
 from accounts.services import grant_steps
 from accounts.services.logins import revoke_logins
 from audit import trail
 from audit.actions import Event
 from audit.actor import Actor, Reason
 from config.batches import matching
-from personnel.models import Absence, Person, Termination
+from personnel.models import Person
 from personnel.services import records
+from personnel.services.hire_dates import HireDates
 from personnel.services.records import PersonFields
 from personnel.services.standing import check_ranks, keep_history
 
@@ -55,12 +54,13 @@ def edit_people(actor: Actor, *, edits: Sequence[Edit], why: Reason) -> list[Edi
         errors = records.BatchErrors()
         records.apply(act, [(p, e.fields) for p, e in zip(people, edits, strict=True)], errors)
         changes = [differences(o, records.values_of(p)) for o, p in zip(old, people, strict=True)]
+        hire_dates = HireDates(act.access, people)
         for row, (person, (_before, after)) in enumerate(zip(people, changes, strict=True)):
             if "code" in after and not why.is_correction:
                 errors[row].add("code", _("A code changes only as a correction. Tick that box."))
             if "hired_on" in after:
                 with errors[row].on("hired_on"):
-                    _check_hire_date(act, person)
+                    hire_dates.check(person)
         errors.raise_any()
 
         changed = [(p, *change) for p, change in zip(people, changes, strict=True) if change[1]]
@@ -97,26 +97,6 @@ def _changeable(act: Act, edits: Sequence[Edit]) -> list[Person]:
     if problems:
         raise records.RowErrors(problems)
     return people
-
-
-def _check_hire_date(act: Act, person: Person) -> None:
-    ended = Termination.objects.filter(employment__person=person, withdrawn_at=None)
-    previous = ended.filter(employment__is_current=False).order_by("effective_on").last()
-    absences = Absence.objects.standing().filter(person=person)
-    if previous:
-        if person.hired_on is None or person.hired_on < (previous.left_on or person.hired_on):
-            raise ValidationError(_("The hire date cannot be before the earlier period's end."))
-        absences = absences.filter(first_day__gte=previous.effective_on)
-    if person.hired_on is None:
-        return
-    if absence := absences.filter(first_day__lt=person.hired_on).order_by("first_day").first():
-        message = _("The hire date cannot be after the absence that starts on %(day)s.")
-        raise ValidationError(message % {"day": date_format(absence.first_day)})
-    if ended.filter(employment__is_current=True, left_on__lt=person.hired_on, is_annulment=False):
-        raise ValidationError(_("That hire date does not fit this employment period."))
-    if person.starts_after(act.today) and hasattr(person, "account"):
-        rules.check_not_self(act.access, person)
-        rules.check_keeps_an_administrator(person.account.pk, act.today)
 
 
 def _save(act: Act, person: Person, after: Values) -> None:

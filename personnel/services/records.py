@@ -33,7 +33,7 @@ class PersonFields(TypedDict, total=False):
 
 REQUIRED = ("code", "first_name", "last_name", "area_id")
 
-_CLEANERS: dict[str, Callable[[Any], object]] = {
+CLEANERS: dict[str, Callable[[Any], object]] = {
     "code": values.clean_code,
     "first_name": values.clean_name,
     "last_name": values.clean_name,
@@ -99,7 +99,7 @@ def apply(act: Act, batch: Sequence[tuple[Person, PersonFields]], errors: BatchE
                 elif name == "position":
                     titles[row] = values.clean_name(value)
                 else:
-                    setattr(person, name, _CLEANERS[name](value))
+                    setattr(person, name, CLEANERS[name](value))
             except ValidationError as error:
                 errors[row].setdefault(name.removesuffix("_id"), []).append(error)
         person.derive_keys()

@@ -12,7 +12,8 @@ from personnel.importer.cells import BadCell, Cell, text
 _SCIENTIFIC = re.compile(r"\d([.,]\d+E[+-]?|E\+)\d+", re.IGNORECASE)
 _WHOLE_DECIMAL = re.compile(r"\d+[.,]00?")
 _THOUSANDS = re.compile(r"\d{1,3}([, ]\d{3})+")
-_LEADING_ZEROS = re.compile(r"(?<![\d.])0+(?=\d)")
+_THOUSANDS_POINTS = re.compile(r"\d{1,3}(\.\d{3})+(-\w)?")
+_LEADING_ZEROS = re.compile(r"^0+(?=.)")
 _LARGEST_EXACT = 10**15
 # From here on Excel shows six significant digits, and a CSV saved from it keeps only those.
 _SHOWN_ROUNDED = 10**11
@@ -31,8 +32,11 @@ def written_as_decimals(cells: Iterable[Cell]) -> bool:
     return all(_WHOLE_DECIMAL.fullmatch(code) for cell in cells if (code := text(cell)))
 
 
-def without_leading_zeros(code: str) -> str:
-    return _LEADING_ZEROS.sub("", code) if "0" in code else code
+def bare(code: str) -> str:
+    """A code without the leading zeros and thousands points that spreadsheets drop and add."""
+    if _THOUSANDS_POINTS.fullmatch(code):
+        code = code.replace(".", "")
+    return _LEADING_ZEROS.sub("", code)
 
 
 def _read_part(cell: Cell, decimals: bool) -> str:

@@ -23,6 +23,11 @@ _DOUBTFUL_WORDS = frozenset(
     """california medica enfermedad maternidad maternal paternidad temporal incapacidad
     not pendiente pending""".split()
 )
+_VOLUNTARY = {"voluntaria", "voluntarily", "voluntary", "renuncia", "renuncio", "resigned"}
+_DISMISSAL = frozenset(
+    """involuntaria involuntarily involuntary despido despedido despedida cause dismissed
+    fired""".split()
+)
 _NEGATIONS = {"no", "sin", "non"}
 _LEAVERS = re.compile(
     r"((lista|listado|relacion|reporte)(de)?)?(personal|empleados|trabajadores|colaboradores)?"
@@ -43,6 +48,14 @@ def obvious_meaning(value: str, header: str) -> Meaning | None:
     if key in _LEFT or _LEFT_WORDS.intersection(its_words):
         return Meaning.LEFT
     return None
+
+
+def is_voluntary(value: str) -> bool | None:
+    """Whether a leaver's status says that they chose to go."""
+    its_words = set(words(value))
+    if its_words & _NEGATIONS or not its_words & (_VOLUNTARY | _DISMISSAL):
+        return None
+    return not its_words & _DISMISSAL
 
 
 def names_leavers(heading: str) -> bool:

@@ -1,0 +1,77 @@
+"""What the database already holds, read in a few queries however long the file is."""
+
+from collections.abc import Sequence
+from datetime import date
+from functools import cached_property
+from typing import Generic, TypeVar
+
+from django.core.exceptions import ValidationError
+from django.utils.translation import gettext as _
+
+from accounts.models import Account
+from accounts.policy.access import accesses_of
+from config.batches import BATCH_SIZE
+from config.values import caseless, clean_name, fold
+from personnel.importer.values.codes import bare
+from personnel.models import Area, CatalogueItem, Person, Position
+
+Item = TypeVar("Item", bound=CatalogueItem)
+
+
+class Catalogue(Generic[Item]):
+    """Areas or positions by name, ignoring case and accents. A new name gets an unsaved one."""
+
+    def __init__(self, model: type[Item]) -> None:
+        self.model = model
+        self.by_key = {item.key: item for item in model._default_manager.all()}
+        self.by_name: dict[str, Item] = {}
+
+    def named(self, name: str) -> Item:
+        if name not in self.by_name:
+            item = self.model(name=clean_name(name), key=fold(name))
+            self.by_name[name] = self.by_key.setdefault(item.key, item)
+        return self.by_name[name]
+
+    def choose(self, name: str, current_id: int | None) -> Item:
+        item = self.named(name)
+        if item.is_retired and item.pk != current_id:
+            message = _("“%(name)s” is retired. Put it back in use, or name another.")
+            raise ValidationError(message % {"name": item.name})
+        return item
+
+
+class Directory:
+    def __init__(self, codes: Sequence[str], today: date) -> None:
+        self.today = today
+        self.areas = Catalogue(Area)
+        self.positions = Catalogue(Position)
+        people = Person.objects.with_status(today).select_related("area", "position", "account")
+        keys = {caseless(code) for code in codes}
+        if len(keys) <= BATCH_SIZE:
+            people = people.filter(code_key__in=keys)
+        self.people = {p.code_key: p for p in people.iterator() if p.code_key in keys}
+        self.technical_usernames = set(
+            Account.objects.filter(person=None).values_list("username_key", flat=True)
+        )
+        # These two also take in the file's own rows as they are planned.
+        self._codes: dict[str, str] = {}
+        self._email_owners: dict[str, str] = {}
+        for code_key, email_key in Person.objects.values_list("code_key", "email_key"):
+            self._codes[bare(code_key)] = code_key
+            self._email_owners[email_key] = code_key
+
+    def claim_code(self, code: str) -> str | None:
+        """Note a new code. Returns another that it is too much like, if there is one."""
+        key = caseless(code)
+        other = self._codes.setdefault(bare(key), key)
+        return None if other == key else other
+
+    def claim_email(self, email: str, code: str) -> bool:
+        """Whether an e-mail is free for this code, or already its own."""
+        key = caseless(code)
+        return self._email_owners.setdefault(caseless(email), key) == key
+
+    @cached_property
+    def ranks(self) -> dict[int | None, int]:
+        accounts = [p.account for p in self.people.values() if hasattr(p, "account")]
+        return {held.person_id: held.rank for held in accesses_of(accounts, self.today).values()}

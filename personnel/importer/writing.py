@@ -1,0 +1,131 @@
+"""Carries out a plan through the services, as one act: everyone is written, or nobody is."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import Any, cast
+
+from django.core.exceptions import ValidationError
+from django.utils.translation import gettext as _
+
+from accounts.acts import Act, acting
+from audit.actions import Event, Routine
+from audit.actor import NO_REASON, Actor, Channel, Reason
+from config.batches import batched, matching
+from personnel.importer.planning import RECORD_FIELDS
+from personnel.importer.plans import Change, Outcome, Plan
+from personnel.models import Area, Person
+from personnel.services import catalogues, edits, registration, terminations
+from personnel.services.records import PersonFields, RowErrors
+
+# Rows between two reports of progress.
+STEP = 500
+
+
+def import_people(
+    actor: Actor,
+    *,
+    plan: Plan,
+    file_name: str,
+    allow_terminations: bool = False,
+    area_flags: Mapping[str, Mapping[str, bool]] | None = None,
+    on_progress: Callable[[int], object] = lambda written: None,
+    why: Reason = NO_REASON,
+) -> None:
+    """`area_flags` holds the flags of new areas, by their key."""
+    check_ready(plan, allow_terminations=allow_terminations)
+    why = replace(why, text=why.text.strip() or Routine.IMPORT.value)
+    with acting(replace(actor, channel=Channel.IMPORT), why) as act:
+        act.require("employees:import")
+        _check_unchanged(plan)
+        area_ids = {}
+        for area in plan.new_areas:
+            fields = {"name": area.name, **(area_flags or {}).get(area.key, {})}
+            area_ids[area.key] = catalogues.save(act.actor, model=Area, fields=fields, why=why).pk
+        written = 0
+        for write, outcome in ((_register, Outcome.CREATED), (_update, Outcome.UPDATED)):
+            for changes in batched(plan.having(outcome), STEP):
+                write(act, changes, area_ids)
+                written += len(changes)
+                on_progress(written)
+        if written:
+            counts = {
+                "created": plan.counts[Outcome.CREATED],
+                "updated": plan.counts[Outcome.UPDATED],
+                "unchanged": plan.counts[Outcome.UNCHANGED],
+                "terminated": len(plan.terminations),
+            }
+            act.record(Event.IMPORTED, _storable(file_name), after=counts)
+
+
+def check_ready(plan: Plan, *, allow_terminations: bool) -> None:
+    if plan.has_questions or plan.errors:
+        raise ValidationError(_("The file still has errors or open questions."), "not_ready")
+    if plan.terminations and not allow_terminations:
+        message = _("Confirm the terminations, or take those people out of the file.")
+        raise ValidationError({"allow_terminations": message})
+
+
+def changed_since_preview() -> ValidationError:
+    message = _("Some of these records changed after the preview. Look it over again.")
+    return ValidationError(message, edits.STALE)
+
+
+def _check_unchanged(plan: Plan) -> None:
+    planned = {c.person.pk: c.person.version for c in plan.changes if c.person.pk}
+    if dict(matching(Person.objects.values_list("pk", "version"), "pk", planned)) != planned:
+        raise changed_since_preview()
+
+
+def _register(act: Act, changes: Sequence[Change], area_ids: Mapping[str, int]) -> None:
+    hires = [
+        registration.Hire(_fields(c, ("code", *RECORD_FIELDS), area_ids), leaving=c.leaving)
+        for c in changes
+    ]
+    with _naming_the_row(changes):
+        registration.register_people(act.actor, hires=hires, why=act.why)
+
+
+def _update(act: Act, changes: Sequence[Change], area_ids: Mapping[str, int]) -> None:
+    if edited := [change for change in changes if change.before]:
+        batch = [edits.Edit(c.person.pk, _fields(c, list(c.before), area_ids)) for c in edited]
+        with _naming_the_row(edited):
+            edits.edit_people(act.actor, edits=batch, why=act.why)
+    for change in changes:
+        if change.leaving:
+            with _naming_the_row([change]):
+                terminations.terminate(
+                    act.actor,
+                    person_id=change.person.pk,
+                    left_on=change.leaving.left_on or act.today,
+                    is_voluntary=change.leaving.is_voluntary,
+                    reason=Routine.IMPORT.value,
+                    why=act.why,
+                )
+
+
+def _fields(change: Change, names: Sequence[str], area_ids: Mapping[str, int]) -> PersonFields:
+    fields: dict[str, Any] = {
+        name: value for name in names if (value := getattr(change.person, name))
+    }
+    if area := fields.pop("area", None):
+        fields["area_id"] = area.pk or area_ids[area.key]
+    if "position" in fields:
+        fields["position"] = fields["position"].name
+    return cast(PersonFields, fields)
+
+
+@contextmanager
+def _naming_the_row(changes: Sequence[Change]) -> Iterator[None]:
+    """For what went wrong only after planning, such as a colleague taking one of the codes."""
+    try:
+        yield
+    except ValidationError as error:
+        by_row = error.rows if isinstance(error, RowErrors) else {0: error}
+        position, first = next(iter(by_row.items()))
+        problem = changes[position].row.problem(None, " ".join(first.messages))
+        raise ValidationError(str(problem)) from error
+
+
+def _storable(file_name: str) -> str:
+    return "".join(letter if letter.isprintable() else "?" for letter in file_name)

@@ -1,0 +1,206 @@
+import json
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from django.core.exceptions import PermissionDenied, ValidationError
+from django.core.management import CommandError, CommandParser
+from django.utils import timezone
+from django.utils.text import capfirst
+from django.utils.translation import gettext as _
+
+from accounts.policy.access import Access
+from config import console
+from personnel.importer import limits
+from personnel.importer.options import DateOrder, Field, Meaning, Options
+from personnel.importer.planning import plan_import
+from personnel.importer.plans import Change, Outcome, Plan
+from personnel.importer.problems import Problem, UnreadableFile, describe_place
+from personnel.importer.writing import import_people
+
+IGNORE = "ignore"
+COUNTED = (Outcome.CREATED, Outcome.UPDATED, Outcome.UNCHANGED)
+# Of each kind, on a terminal. `--json` lists them all.
+MOST_PROBLEMS = 30
+
+
+class Command(console.Command):
+    help = "Register or update the people in a CSV, TSV, XLSX, XLS or ODS file: all, or none."
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument("file", type=Path, metavar="FILE")
+        parser.add_argument("--dry-run", action="store_true", help="check the file; save nothing")
+        parser.add_argument("--json", action="store_true", help="print the result as one object")
+        repeated: dict[str, Any] = {"action": "append", "default": []}
+        parser.add_argument(
+            "--map",
+            metavar="FIELD=HEADER",
+            help=f"the column that holds a field: {', '.join(Field.values)}; or {IGNORE}",
+            **repeated,
+        )
+        parser.add_argument(
+            "--date-order", choices=DateOrder.values, help="day first or month first in 03/04/2024"
+        )
+        parser.add_argument(
+            "--status", metavar="VALUE=active|left|skip", help="what a status means", **repeated
+        )
+        parser.add_argument("--sheet", metavar="NAME", help="read only these sheets", **repeated)
+        parser.add_argument(
+            "--allow-terminations",
+            action="store_true",
+            help="terminate current people who, by the file, have left",
+        )
+
+    def handle(self, *args: Any, **flags: Any) -> None:
+        plan, errors = None, []
+        try:
+            access = Access.of_system(timezone.localdate())
+            plan = plan_import(_content(flags["file"]), _options(flags), access)
+            errors = [*_questions(plan, flags["allow_terminations"]), *plan.errors]
+            if not errors and not flags["dry_run"]:
+                import_people(
+                    self.actor,
+                    plan=plan,
+                    file_name=flags["file"].name,
+                    allow_terminations=flags["allow_terminations"],
+                )
+        except ValidationError as error:
+            errors = [Problem(" ".join(error.messages))]
+        except (UnreadableFile, PermissionDenied) as refusal:
+            errors = [Problem(str(refusal))]
+
+        if flags["json"]:
+            in_utf8 = (getattr(self.stdout, "encoding", None) or "utf-8").lower() == "utf-8"
+            self.stdout.write(json.dumps(_as_json(plan, errors), ensure_ascii=not in_utf8))
+        elif plan and not errors:
+            for line in _summary(plan, is_dry_run=flags["dry_run"]):
+                self.stdout.write(self._printable(line))
+        elif len(errors) > 1:
+            for line in _listed(errors):
+                self.stderr.write(self._printable(line))
+        if errors:
+            cause = capfirst(str(errors[0]))
+            raise CommandError(self._printable(f"{_('Nothing was imported.')} {cause}"))
+
+    def _printable(self, line: str) -> str:
+        """A cell's text must neither steer the terminal nor fail in its encoding."""
+        encoding = getattr(self.stdout, "encoding", None) or "utf-8"
+        line = "".join(letter if letter.isprintable() else " " for letter in line)
+        return line.encode(encoding, "replace").decode(encoding)
+
+
+def _content(path: Path) -> bytes:
+    try:
+        with path.open("rb") as file:
+            return file.read(limits.MAX_BYTES + 1)
+    except OSError as error:
+        message = _("%(path)s cannot be read: %(cause)s.")
+        raise UnreadableFile(message % {"path": path, "cause": error.strerror}) from error
+
+
+def _options(flags: dict[str, Any]) -> Options:
+    columns: dict[str, Field | None] = {}
+    for pair in flags["map"]:
+        name, _equals, header = pair.partition("=")
+        if not header or name not in (*Field.values, IGNORE):
+            raise _misused("--map FIELD=HEADER", pair, [*Field.values, IGNORE])
+        columns[header] = None if name == IGNORE else Field(name)
+    statuses = {}
+    for pair in flags["status"]:
+        value, _equals, meaning = pair.rpartition("=")
+        if not value or meaning not in Meaning.values:
+            raise _misused("--status VALUE=MEANING", pair, Meaning.values)
+        statuses[value] = Meaning(meaning)
+    order = DateOrder(flags["date_order"]) if flags["date_order"] else None
+    return Options(columns, order, statuses, flags["sheet"])
+
+
+def _misused(usage: str, given: str, choices: Sequence[str]) -> ValidationError:
+    message = _("“%(given)s” does not fit %(usage)s. The choices are: %(choices)s.")
+    return ValidationError(
+        message % {"given": given, "usage": usage, "choices": ", ".join(choices)}
+    )
+
+
+def _questions(plan: Plan, allow_terminations: bool) -> Iterator[Problem]:
+    """Each open question, with the flag that settles it."""
+
+    def with_flag(problem: Problem, flag: str) -> Problem:
+        advice = _("Settle it with %(flag)s") % {"flag": flag}
+        return replace(problem, message=f"{problem.message} {advice}")
+
+    for question in plan.reading.column_questions:
+        yield with_flag(question.problem, f"--map {question.field}=HEADER")
+    if plan.reading.date_question:
+        yield with_flag(plan.reading.date_question.problem, "--date-order dmy|mdy")
+    for value in plan.open_statuses:
+        message = _("What does the status “%(value)s” mean? Rows that have it: %(count)d.")
+        details = {"value": value.text, "count": value.rows}
+        problem = value.first_row.problem(Field.STATUS, message % details)
+        yield with_flag(problem, f'--status "{value.text}=active|left|skip"')
+    for change in [] if allow_terminations else plan.terminations:
+        message = _("%(person)s works here, and would be terminated.") % {"person": change.person}
+        yield with_flag(change.row.problem(None, message), "--allow-terminations")
+
+
+def _summary(plan: Plan, *, is_dry_run: bool) -> Iterator[str]:
+    for table in plan.reading.tables:
+        used = (
+            f"{held}={header}"
+            for i, header in enumerate(table.headers)
+            if (held := table.field_at(i))
+        )
+        yield " ".join(
+            filter(None, [_("Columns:"), table.place and f"[{table.place}]", ", ".join(used)])
+        )
+    if plan.new_areas:
+        yield _("New areas: %(names)s") % {"names": ", ".join(map(str, plan.new_areas))}
+    if plan.new_positions:
+        yield _("New positions: %(count)d") % {"count": len(plan.new_positions)}
+    yield from _listed(plan.warnings)
+    counts = {outcome.value: plan.counts[outcome] for outcome in Outcome}
+    yield _("Created: %(created)d. Updated: %(updated)d. Left alone: %(unchanged)d.") % counts
+    if plan.counts[Outcome.SKIPPED]:
+        yield _("Skipped for their status: %(skipped)d.") % counts
+    if is_dry_run:
+        yield _("This was a dry run: nothing was saved.")
+
+
+def _listed(problems: Sequence[Problem]) -> Iterator[str]:
+    yield from (capfirst(str(problem)) for problem in problems[:MOST_PROBLEMS])
+    if len(problems) > MOST_PROBLEMS:
+        yield _("And %(count)d more; --json lists them all.") % {
+            "count": len(problems) - MOST_PROBLEMS
+        }
+
+
+def _as_json(plan: Plan | None, errors: Sequence[Problem]) -> dict[str, object]:
+    changes = [c for c in plan.changes if c.outcome in COUNTED] if plan and not errors else []
+    return {
+        **{outcome.value: sum(c.outcome is outcome for c in changes) for outcome in COUNTED},
+        "people": [_person_as_json(change) for change in changes],
+        "warnings": [_problem_as_json(warning) for warning in (plan.warnings if plan else [])],
+        "errors": [_problem_as_json(error) for error in errors],
+    }
+
+
+def _person_as_json(change: Change) -> dict[str, object]:
+    person = change.person
+    left_on = change.leaving.left_on if change.leaving else person.ends_on and change.row.left_on
+    return {
+        "code": person.code,
+        "first_name": person.first_name,
+        "last_name": person.last_name,
+        "area": person.area.name,
+        "position": person.position and person.position.name,
+        "email": person.email or None,
+        "hired_on": person.hired_on and person.hired_on.isoformat(),
+        "left_on": left_on and left_on.isoformat(),
+    }
+
+
+def _problem_as_json(problem: Problem) -> dict[str, object]:
+    sheet = capfirst(describe_place(problem.sheet, None))
+    message = f"{sheet}: {problem.message}" if sheet else problem.message
+    return {"row": problem.row, "column": problem.column, "message": message}
