@@ -69,6 +69,7 @@ class TerminationForm(ChangeForm):
     reason = ReasonField(label=_("Confidential reason"), help_text=_CONFIDENTIAL)
     is_voluntary = forms.NullBooleanField(
         label=_("Who ended it"),
+        required=False,
         widget=forms.Select(
             choices=[("", "—"), ("true", _("The person (voluntary)")), ("false", _("The company"))]
         ),
