@@ -49,16 +49,19 @@ class Act:
         self.subject: Model | None = None
 
     @cached_property
+    def author(self) -> Account | None:
+        if self.actor.account_id is None:
+            return None
+        return Account.objects.select_related("person").filter(pk=self.actor.account_id).first()
+
+    @cached_property
     def access(self) -> Access:
         """The actor's permissions, read under the lock so that they cannot be out of date."""
         if self.actor.is_system:
             return Access.of_system(self.today)
-        account = (
-            Account.objects.select_related("person").filter(pk=self.actor.account_id or 0).first()
-        )
-        if account is None or closed_gates(account, self.today):
+        if self.author is None or closed_gates(self.author, self.today):
             return Access(day=self.today)
-        return access_of(account, self.today, self.actor.active_role_id)
+        return access_of(self.author, self.today, self.actor.active_role_id)
 
     @cached_property
     def reason(self) -> str:
@@ -130,6 +133,7 @@ class Act:
             act_id=self.actor.act_id,
             actor_id=self.actor.account_id,
             actor_name=self.actor.username,
+            actor_label=self.author.full_name if self.author else "",
             active_role=(role.role_name or "") if role else "",
             channel=self.actor.channel.value,
             address=self.actor.address,

@@ -5,7 +5,7 @@ import pytest
 from django.test import TransactionTestCase
 from django.utils import translation
 
-from audit import triggers
+from audit import anchor, triggers
 from tests import cast
 
 
@@ -28,6 +28,13 @@ def _spanish():
     """A request leaves its language active, which must not reach the next test."""
     with translation.override("es"):
         yield
+
+
+@pytest.fixture(autouse=True)
+def _no_saved_head(settings):
+    """Each test has a new trail, which the head saved by an earlier one would not fit."""
+    for name in (anchor.HEAD_FILE, anchor.VERDICT_FILE):
+        (settings.GAFETE_DATA_DIR / name).unlink(missing_ok=True)
 
 
 @pytest.fixture

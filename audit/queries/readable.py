@@ -53,6 +53,7 @@ _BY_APP = {"accounts": ("users:read",), "operations": ("operations:read",)}
 # Labels for the keys that are not a field of the entry's own entity.
 _LABELS = {
     "active_role": _("active role"),
+    "aliases": _("aliases"),
     "api_key": _("API key"),
     "codes": _("permissions"),
     "confidential_changed": _("confidential details changed"),
@@ -90,8 +91,15 @@ class Readable:
         event, thing = Event[entry.event], entry.label
         if model and event in (Event.CREATED, Event.UPDATED, Event.DELETED):
             thing = f"«{thing}» ({model._meta.verbose_name})"
-        text = event.sentence.format(actor=entry.actor_name or gettext("Someone"), thing=thing)
+        text = event.sentence.format(actor=self.author, thing=thing)
         return f"{text}: {thing}" if event is Event.REFUSED and thing else text
+
+    @property
+    def author(self) -> str:
+        entry = self.entry
+        if entry.actor_label:
+            return f"{entry.actor_label} ({entry.actor_name})"
+        return entry.actor_name or gettext("Someone")
 
     @property
     def origin(self) -> str:
