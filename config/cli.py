@@ -2,14 +2,16 @@
 
 import os
 import sys
+from importlib import import_module
 
 from django.core.exceptions import ImproperlyConfigured
 from django.core.management import execute_from_command_line
 
 
 def main() -> None:
-    os.environ.setdefault("DJANGO_SETTINGS_MODULE", "config.settings")
     try:
+        # Django would put a bad setting aside, and fail later with a traceback.
+        import_module(os.environ.setdefault("DJANGO_SETTINGS_MODULE", "config.settings"))
         execute_from_command_line(sys.argv)
     except ImproperlyConfigured as error:
         sys.exit(str(error))

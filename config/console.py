@@ -6,14 +6,14 @@ import sys
 from typing import Any
 
 from django.core.exceptions import PermissionDenied, ValidationError
-from django.core.management import BaseCommand, CommandError, call_command
+from django.core.management import BaseCommand, CommandError
 from django.db import DatabaseError
 from django.utils import translation
 from django.utils.translation import gettext as _
 
 from accounts.models import Account
 from audit.actor import Actor, Channel
-from config.install import has_pending_migrations
+from config import upgrade
 
 
 class Command(BaseCommand):
@@ -24,8 +24,8 @@ class Command(BaseCommand):
         return Actor.system(Channel.COMMAND)
 
     def prepare_database(self) -> None:
-        if has_pending_migrations():
-            call_command("migrate", verbosity=0, interactive=False)
+        if copy := upgrade.bring_up_to_date():
+            self.stderr.write(upgrade.notice_of(copy), style_func=str)
 
     def execute(self, *args: Any, **options: Any) -> str | None:
         with translation.override(_terminal_language()):
@@ -34,7 +34,12 @@ class Command(BaseCommand):
                 return super().execute(*args, **options)
             except ValidationError as error:
                 raise CommandError(sentence_of(error)) from error
-            except (PermissionDenied, DatabaseError, OSError) as error:
+            except DatabaseError as error:
+                message = _("The database cannot be used: %(cause)s")
+                raise CommandError(message % {"cause": str(error).partition("\n")[0]}) from error
+            except OSError as error:
+                raise CommandError(_sentence_of_os_error(error)) from error
+            except PermissionDenied as error:
                 raise CommandError(" ".join(str(error).split())) from error
             except (KeyboardInterrupt, EOFError) as error:
                 raise CommandError(_("Cancelled.")) from error
@@ -63,6 +68,10 @@ def ask_new_password(*, from_stdin: bool = False) -> str:
     if password != getpass.getpass(_("Repeat the password") + ": "):
         raise CommandError(_("The two passwords do not match."))
     return password
+
+
+def _sentence_of_os_error(error: OSError) -> str:
+    return f"{error.filename}: {error.strerror}." if error.filename else str(error)
 
 
 def _terminal_language() -> str:

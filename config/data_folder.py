@@ -1,12 +1,25 @@
 """The data folder and the secrets kept in it, readable by their owner only."""
 
+import fcntl
 import os
 import secrets
 import tempfile
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from django.core.exceptions import ImproperlyConfigured
+
+from config import environment
+
+# The file that holds each secret when its variable is not set.
+SECRET_FILES = {
+    "GAFETE_SECRET_KEY": "secret.key",
+    "GAFETE_AUDIT_KEY": "audit.key",
+    "GAFETE_SETUP_TOKEN": "setup.token",
+}
+# Every `serve` shares this lock, and a restore needs it for itself.
+SERVING_LOCK = "serving.lock"
 
 
 def prepare(folder: Path) -> Path:
@@ -19,14 +32,55 @@ def prepare(folder: Path) -> Path:
     return folder.resolve()
 
 
-def stored_secret(path: Path) -> str:
-    """The secret in `path`, generated on first use."""
+def secret(folder: Path, variable: str) -> str:
+    """The variable's value, or else the secret in its file, generated on first use."""
+    if given := environment.text(variable):
+        return given
+    path = folder / SECRET_FILES[variable]
     try:
         if not path.exists():
             _create_once(path, secrets.token_urlsafe(48))
-        return path.read_text().strip()
+        stored = path.read_text(errors="replace").strip()
     except OSError as error:
-        raise ImproperlyConfigured(f"{path} cannot be used ({error.strerror}).") from error
+        raise _unusable(path, error) from error
+    if not stored:
+        raise ImproperlyConfigured(f"{path} is empty: put its key back, or delete the file.")
+    return stored
+
+
+def create_private(path: Path) -> None:
+    """SQLite would let everyone read a new database. Its side files copy this one's mode."""
+    try:
+        with suppress(FileExistsError):
+            path.touch(mode=0o600, exist_ok=False)
+    except OSError as error:
+        raise _unusable(path, error) from error
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """A private draft, which becomes `path` once it is whole and on the disk."""
+    descriptor, name = tempfile.mkstemp(dir=path.parent, prefix=f".{path.name}.", suffix=".draft")
+    draft = Path(name)
+    try:
+        yield draft
+        os.fsync(descriptor)
+        draft.replace(path)
+        _sync_folder(path.parent)
+    finally:
+        os.close(descriptor)
+        draft.unlink(missing_ok=True)
+
+
+@contextmanager
+def locked(path: Path, operation: int = fcntl.LOCK_EX) -> Iterator[None]:
+    """A lock among this machine's processes, which ends with its holder however that dies."""
+    descriptor = os.open(path, os.O_RDWR | os.O_CREAT, 0o600)
+    try:
+        fcntl.flock(descriptor, operation)
+        yield
+    finally:
+        os.close(descriptor)
 
 
 def _create_once(path: Path, content: str) -> None:
@@ -37,3 +91,17 @@ def _create_once(path: Path, content: str) -> None:
         os.fsync(draft.fileno())
         with suppress(FileExistsError):
             os.link(draft.name, path)
+    _sync_folder(path.parent)
+
+
+def _sync_folder(folder: Path) -> None:
+    descriptor = os.open(folder, os.O_RDONLY)
+    try:
+        with suppress(OSError):  # Some network file systems cannot sync a folder.
+            os.fsync(descriptor)
+    finally:
+        os.close(descriptor)
+
+
+def _unusable(path: Path, error: OSError) -> ImproperlyConfigured:
+    return ImproperlyConfigured(f"{path} cannot be used ({error.strerror}).")

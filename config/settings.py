@@ -1,54 +1,50 @@
+import socket
 from pathlib import Path
-from typing import Any
 from urllib.parse import urlsplit
 
-import environ
 import platformdirs
-import tzlocal
 
 from config import data_folder
+from config import environment as env
 
 PACKAGE_DIR = Path(__file__).resolve().parent
 # A wheel carries the templates and static files inside this package.
 ASSETS_DIR = PACKAGE_DIR if (PACKAGE_DIR / "templates").is_dir() else PACKAGE_DIR.parent
 
-env = environ.Env()
-if Path(".env").is_file():
-    env.read_env(".env")
+env.load(Path(".env"))
 
 GAFETE_DATA_DIR = data_folder.prepare(
-    Path(env.str("GAFETE_DATA_DIR", "") or platformdirs.user_data_dir("gafete")).expanduser()
+    Path(env.text("GAFETE_DATA_DIR") or platformdirs.user_data_dir("gafete")).expanduser()
 )
+SECRET_KEY = data_folder.secret(GAFETE_DATA_DIR, "GAFETE_SECRET_KEY")
+GAFETE_AUDIT_KEY = data_folder.secret(GAFETE_DATA_DIR, "GAFETE_AUDIT_KEY")
+GAFETE_SETUP_TOKEN = data_folder.secret(GAFETE_DATA_DIR, "GAFETE_SETUP_TOKEN")
 
+GAFETE_URL = env.origin("GAFETE_URL")
+GAFETE_TRUSTED_PROXIES = env.networks("GAFETE_TRUSTED_PROXIES")
+GAFETE_LOCKOUT_FAILURES = env.number("GAFETE_LOCKOUT_FAILURES", 5, least=1, most=1000)
+GAFETE_LOCKOUT_MINUTES = env.number("GAFETE_LOCKOUT_MINUTES", 0)
+GAFETE_LOGIN_FAILURES_PER_ADDRESS = env.number("GAFETE_LOGIN_FAILURES_PER_ADDRESS", 50)
+GAFETE_LOGIN_FAILURES_MINUTES = env.number("GAFETE_LOGIN_FAILURES_MINUTES", 5, least=1)
+GAFETE_LOGIN_FLOOR_MS = env.number("GAFETE_LOGIN_FLOOR_MS", 300)
+GAFETE_LOGIN_HOURS = env.number("GAFETE_LOGIN_HOURS", 8, least=1)
+GAFETE_LOGIN_IDLE_MINUTES = env.number("GAFETE_LOGIN_IDLE_MINUTES", 30, least=1)
+GAFETE_PASSWORD_MIN_LENGTH = env.number("GAFETE_PASSWORD_MIN_LENGTH", 10, least=1, most=1024)
+GAFETE_PASSWORD_MAX_AGE_DAYS = env.number("GAFETE_PASSWORD_MAX_AGE_DAYS", 0)
+GAFETE_PASSWORD_BLOCKLIST = env.readable_file("GAFETE_PASSWORD_BLOCKLIST")
+GAFETE_TEMPORARY_PASSWORD_LENGTH = env.number(
+    "GAFETE_TEMPORARY_PASSWORD_LENGTH", 8, least=6, most=64
+)
+GAFETE_TEMPORARY_PASSWORD_DAYS = env.number("GAFETE_TEMPORARY_PASSWORD_DAYS", 7, least=1)
+GAFETE_BCRYPT_COST = env.number("GAFETE_BCRYPT_COST", 10, least=4, most=31)
+GAFETE_MFA_MIN_LEVEL = env.number("GAFETE_MFA_MIN_LEVEL", 0)
+GAFETE_MFA_TOLERANCE_STEPS = env.number("GAFETE_MFA_TOLERANCE_STEPS", 1, most=2)
+GAFETE_DELEGATION_DAYS = env.number("GAFETE_DELEGATION_DAYS", 90, least=1)
+GAFETE_ASSIGNMENT_NEEDS_ACCOUNT = env.switch("GAFETE_ASSIGNMENT_NEEDS_ACCOUNT", True)
+GAFETE_AUDIT_LOG = env.text("GAFETE_AUDIT_LOG")
+GAFETE_NIGHTLY_BACKUPS = env.number("GAFETE_NIGHTLY_BACKUPS", 14)
 
-def _secret(variable: str, file_name: str) -> str:
-    return env.str(variable, "") or data_folder.stored_secret(GAFETE_DATA_DIR / file_name)
-
-
-SECRET_KEY = _secret("GAFETE_SECRET_KEY", "secret.key")
-GAFETE_AUDIT_KEY = _secret("GAFETE_AUDIT_KEY", "audit.key")
-GAFETE_SETUP_TOKEN = _secret("GAFETE_SETUP_TOKEN", "setup.token")
-
-GAFETE_URL = env.str("GAFETE_URL", "").rstrip("/")
-GAFETE_TRUSTED_PROXIES = env.list("GAFETE_TRUSTED_PROXIES", default=[])
-GAFETE_LOCKOUT_FAILURES = env.int("GAFETE_LOCKOUT_FAILURES", 5)
-GAFETE_LOCKOUT_MINUTES = env.int("GAFETE_LOCKOUT_MINUTES", 0)
-GAFETE_LOGIN_FAILURES_PER_ADDRESS = env.int("GAFETE_LOGIN_FAILURES_PER_ADDRESS", 50)
-GAFETE_LOGIN_FAILURES_MINUTES = env.int("GAFETE_LOGIN_FAILURES_MINUTES", 5)
-GAFETE_LOGIN_FLOOR_MS = env.int("GAFETE_LOGIN_FLOOR_MS", 300)
-GAFETE_LOGIN_HOURS = env.int("GAFETE_LOGIN_HOURS", 8)
-GAFETE_LOGIN_IDLE_MINUTES = env.int("GAFETE_LOGIN_IDLE_MINUTES", 30)
-GAFETE_PASSWORD_MIN_LENGTH = env.int("GAFETE_PASSWORD_MIN_LENGTH", 10)
-GAFETE_PASSWORD_MAX_AGE_DAYS = env.int("GAFETE_PASSWORD_MAX_AGE_DAYS", 0)
-GAFETE_TEMPORARY_PASSWORD_LENGTH = env.int("GAFETE_TEMPORARY_PASSWORD_LENGTH", 8)
-GAFETE_TEMPORARY_PASSWORD_DAYS = env.int("GAFETE_TEMPORARY_PASSWORD_DAYS", 7)
-GAFETE_BCRYPT_COST = env.int("GAFETE_BCRYPT_COST", 10)
-GAFETE_MFA_MIN_LEVEL = env.int("GAFETE_MFA_MIN_LEVEL", 0)
-GAFETE_DELEGATION_DAYS = env.int("GAFETE_DELEGATION_DAYS", 90)
-GAFETE_ASSIGNMENT_NEEDS_ACCOUNT = env.bool("GAFETE_ASSIGNMENT_NEEDS_ACCOUNT", True)
-GAFETE_AUDIT_LOG = env.str("GAFETE_AUDIT_LOG", "")
-
-DEBUG = env.bool("GAFETE_DEBUG", False)
+DEBUG = env.switch("GAFETE_DEBUG", False)
 
 # Gafete's apps come first so that their commands and templates override Django's.
 INSTALLED_APPS = [
@@ -71,12 +67,14 @@ INSTALLED_APPS = [
 ]
 
 MIDDLEWARE = [
+    "config.web.proxies.trusted_proxies",
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "csp.middleware.CSPMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.locale.LocaleMiddleware",
     "django.middleware.common.CommonMiddleware",
+    "config.web.limits.body_limits",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
     "accounts.middleware.LoginMiddleware",
@@ -113,12 +111,12 @@ STATICFILES_DIRS = [ASSETS_DIR / "static"]
 WHITENOISE_USE_FINDERS = True
 WHITENOISE_MAX_AGE = 3600
 
-_database: dict[str, Any]
-if env.str("DATABASE_URL", ""):
-    _database = env.db("DATABASE_URL")
-else:
-    _database = {"ENGINE": "django.db.backends.sqlite3", "NAME": GAFETE_DATA_DIR / "gafete.sqlite3"}
-if _database["ENGINE"].endswith("sqlite3"):
+_database = env.database("DATABASE_URL") or {
+    "ENGINE": env.SQLITE,
+    "NAME": GAFETE_DATA_DIR / "gafete.sqlite3",
+}
+if _database["ENGINE"] == env.SQLITE:
+    data_folder.create_private(Path(_database["NAME"]))
     _database["OPTIONS"] = {
         # Take the write lock at the start: upgrading a read lock fails instead of waiting.
         "transaction_mode": "IMMEDIATE",
@@ -128,6 +126,17 @@ if _database["ENGINE"].endswith("sqlite3"):
             "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL; PRAGMA recursive_triggers=ON"
         ),
     }
+else:
+    _database["OPTIONS"] = {
+        "application_name": "gafete",
+        # A server that has stopped answering gives an error page, not a hung request.
+        "connect_timeout": 5,
+        "tcp_user_timeout": 15_000,
+        "keepalives_idle": 10,
+        "keepalives_interval": 2,
+        **_database.get("OPTIONS", {}),
+    }
+    _database["CONN_HEALTH_CHECKS"] = True
 # ATOMIC_REQUESTS stays off: it would roll back the audit entry of a refused act.
 DATABASES = {"default": {**_database, "CONN_MAX_AGE": None}}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
@@ -137,17 +146,35 @@ AUTH_USER_MODEL = "accounts.Account"
 AUTHENTICATION_BACKENDS = ["accounts.backend.EmploymentBackend"]
 PASSWORD_HASHERS = ["accounts.passwords.Hasher"]
 LOGIN_URL = "login"
+OTP_TOTP_ISSUER = "Gafete"
+# Its back-off refuses right codes too, which would count toward the lock.
+OTP_TOTP_THROTTLE_FACTOR = 0
+# Otherwise each late code would move the accepted window a step further back.
+OTP_TOTP_SYNC = False
 # The cookie holds only the key of a Login row, which is checked on every request.
 SESSION_ENGINE = "django.contrib.sessions.backends.signed_cookies"
 SESSION_EXPIRE_AT_BROWSER_CLOSE = True
 MESSAGE_STORAGE = "django.contrib.messages.storage.cookie.CookieStorage"
 
-_public = urlsplit(GAFETE_URL)
-ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]", *filter(None, [_public.hostname])]
-CSRF_TRUSTED_ORIGINS = [f"{_public.scheme}://{_public.netloc}"] if GAFETE_URL else []
+# Without GAFETE_URL, any IP address is accepted too: see config.web.hosts.
+ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]"]
+if _host := urlsplit(GAFETE_URL).hostname:
+    ALLOWED_HOSTS.append(f"[{_host}]" if ":" in _host else _host)
+elif _machine := socket.gethostname().partition(".")[0]:
+    ALLOWED_HOSTS += [_machine, f"{_machine}.local", socket.gethostname()]
+CSRF_TRUSTED_ORIGINS = [GAFETE_URL] if GAFETE_URL else []
 CSRF_FAILURE_VIEW = "config.web.errors.expired_form"
-SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = _public.scheme == "https"
+SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = LANGUAGE_COOKIE_SECURE = GAFETE_URL.startswith("https")
+if SESSION_COOKIE_SECURE:
+    # The prefix keeps a sibling domain from planting these cookies.
+    SESSION_COOKIE_NAME, CSRF_COOKIE_NAME = "__Host-sessionid", "__Host-csrftoken"
+    SECURE_SSL_REDIRECT = SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
+    SECURE_SSL_HOST = urlsplit(GAFETE_URL).netloc
+    SECURE_REDIRECT_EXEMPT = [r"^healthz$"]
+    SECURE_HSTS_SECONDS = 365 * 24 * 3600
 DATA_UPLOAD_MAX_MEMORY_SIZE = 1024 * 1024
+# The role matrix and a long selection send thousands of boxes.
+DATA_UPLOAD_MAX_NUMBER_FIELDS = 20_000
 CONTENT_SECURITY_POLICY = {
     "DIRECTIVES": {
         "default-src": ["'self'"],
@@ -164,7 +191,7 @@ LANGUAGES = [("es", "Español"), ("en", "English")]
 LANGUAGE_COOKIE_AGE = 365 * 24 * 3600
 LOCALE_PATHS = [PACKAGE_DIR / "locale"]
 FORMAT_MODULE_PATH = "config.formats"
-TIME_ZONE = env.str("GAFETE_TIME_ZONE", "") or tzlocal.get_localzone_name() or "UTC"
+TIME_ZONE = env.time_zone("GAFETE_TIME_ZONE")
 
 Q_CLUSTER = {
     "name": "gafete",
@@ -184,5 +211,11 @@ LOGGING = {
     "formatters": {"plain": {"format": "{asctime} {levelname} {name}: {message}", "style": "{"}},
     "handlers": {"console": {"class": "logging.StreamHandler", "formatter": "plain"}},
     "root": {"handlers": ["console"], "level": "WARNING"},
-    "loggers": {"django": {"handlers": [], "level": "ERROR"}},
+    "loggers": {
+        "django": {"handlers": [], "level": "ERROR"},
+        # The visitor gets a page that explains it; a scanner should not fill the log.
+        "django.security.DisallowedHost": {"level": "CRITICAL"},
+        # It warns whenever a request waits for a thread, as many do at a change of shift.
+        "waitress.queue": {"level": "ERROR"},
+    },
 }

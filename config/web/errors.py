@@ -1,6 +1,11 @@
-"""The error pages."""
+"""The error pages. Under /api/, what fails outside an endpoint gets the API's envelope."""
 
-from django.http import HttpRequest, HttpResponse
+import errno
+import sys
+
+from django.core.exceptions import DisallowedHost
+from django.db import DatabaseError, InterfaceError, OperationalError
+from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import render
 from django.template.loader import render_to_string
 from django.utils.translation import gettext as _
@@ -22,19 +27,55 @@ def expired_form(request: HttpRequest, reason: str = "") -> HttpResponse:
 
 
 def bad_request(request: HttpRequest, exception: Exception) -> HttpResponse:
+    if isinstance(exception, DisallowedHost):
+        title = _("Gafete does not answer to this name")
+        detail = _("Use its usual address. Whoever runs Gafete sets it in GAFETE_URL.")
+        return _refusal(request, 400, "unknown_host", title, detail)
     detail = _("It was too large or badly formed. Nothing was saved.")
-    return bare_page(400, _("The request could not be read"), detail)
+    return _refusal(request, 400, "bad_request", _("The request could not be read"), detail)
+
+
+def too_large(request: HttpRequest, megabytes: int) -> HttpResponse:
+    detail = _("The limit is %(size)s MB. Nothing was saved.") % {"size": megabytes}
+    return _refusal(request, 413, "too_large", _("What you sent is too large"), detail)
 
 
 def server_error(request: HttpRequest) -> HttpResponse:
+    if is_outage(sys.exception()):
+        return unavailable(request)
     detail = _("Try again in a moment. If it keeps happening, tell whoever runs Gafete.")
-    return bare_page(500, _("Something went wrong"), detail)
+    return _refusal(request, 500, "server_error", _("Something went wrong"), detail)
+
+
+def unavailable(request: HttpRequest) -> HttpResponse:
+    detail = _(
+        "Its database does not answer or its disk is full. Try again in a moment. "
+        "If it keeps happening, tell whoever runs Gafete."
+    )
+    response = _refusal(request, 503, "unavailable", _("Gafete is not available now"), detail)
+    response["Retry-After"] = "10"
+    return response
+
+
+def is_outage(error: BaseException | None) -> bool:
+    """Whether the database or the disk failed, and not the program."""
+    if isinstance(error, OSError):
+        return error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EROFS)
+    # SQLite reports a damaged file with the base class.
+    return isinstance(error, OperationalError | InterfaceError) or type(error) is DatabaseError
 
 
 def bare_page(status: int, title: str, detail: str) -> HttpResponse:
     """An error page that needs neither the database nor a login."""
     context = {"title": title, "detail": detail, "frame": "bare.html"}
     return HttpResponse(render_to_string("error.html", context), status=status)
+
+
+def _refusal(request: HttpRequest, status: int, code: str, title: str, detail: str) -> HttpResponse:
+    if request.path.startswith("/api/"):
+        envelope = {"success": False, "data": None, "error": f"{title}. {detail}", "code": code}
+        return JsonResponse(envelope, status=status)
+    return bare_page(status, title, detail)
 
 
 def _page(request: HttpRequest, status: int, title: str, detail: str) -> HttpResponse:

@@ -1,0 +1,61 @@
+PYTHON ?= python3
+BIN := .venv/bin
+INSTALLED := .venv/.installed
+INSTALLED_DEV := .venv/.installed-dev
+PYTEST := $(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal
+TRANSLATIONS := $(wildcard config/locale/*/LC_MESSAGES/*.po)
+
+.PHONY: run test test-slow test-postgresql test-all lint messages bench constraints
+
+# For example: make run ARGS="--host 0.0.0.0 --port 8080"
+run: $(INSTALLED)
+	exec $(BIN)/python manage.py serve $(ARGS)
+
+test: $(INSTALLED_DEV)
+	$(PYTEST) -m "not slow" $(ARGS)
+
+test-slow: $(INSTALLED_DEV)
+	$(PYTEST) -m slow $(ARGS)
+
+# Every test, on TEST_DATABASE_URL or else on a private server that lasts as long as the run.
+test-postgresql: $(INSTALLED_DEV)
+	$(BIN)/python -m tests.postgres $(PYTEST) $(ARGS)
+
+test-all: test test-slow test-postgresql
+
+lint: $(INSTALLED_DEV)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+	$(BIN)/python manage.py makemigrations --check --dry-run --settings tests.settings
+
+# Collects new source strings into the Spanish catalogue. It needs gettext.
+messages: $(INSTALLED_DEV)
+	$(BIN)/python manage.py makemessages --settings tests.settings --locale es \
+		--no-location --no-obsolete --no-wrap --ignore tests --ignore benchmarks --ignore build
+	$(BIN)/python config/locale/build_hook.py
+
+bench: $(INSTALLED_DEV)
+	$(BIN)/python -m benchmarks $(ARGS)
+
+# Pins the newest versions that pyproject.toml allows.
+constraints:
+	$(PYTHON) -m venv --clear build/pins
+	build/pins/bin/pip install --quiet ".[dev]"
+	build/pins/bin/pip list --format freeze --exclude gafete --exclude pip --exclude setuptools \
+		> constraints.txt
+	rm -r build/pins
+
+$(BIN)/pip:
+	@$(PYTHON) -c 'import sys; sys.exit("Gafete needs Python 3.11 or newer: try make PYTHON=python3.11" if sys.version_info < (3, 11) else 0)'
+	$(PYTHON) -m venv .venv
+
+# Installing also compiles the translations.
+$(INSTALLED): pyproject.toml constraints.txt $(TRANSLATIONS) | $(BIN)/pip
+	$(BIN)/pip install --quiet --disable-pip-version-check -c constraints.txt -e .
+	@touch $@
+
+$(INSTALLED_DEV): pyproject.toml constraints.txt | $(BIN)/pip
+	$(BIN)/pip install --quiet --disable-pip-version-check -c constraints.txt -e ".[dev]"
+	@touch $@ $(INSTALLED)

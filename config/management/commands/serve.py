@@ -1,0 +1,97 @@
+import errno
+import fcntl
+import signal
+import socket
+import sys
+from contextlib import ExitStack
+from typing import Any
+
+from django.conf import settings
+from django.core.management import CommandError, CommandParser
+from django.db import connection
+from django.utils.translation import gettext as _
+
+from config import console, data_folder
+from config.serving import banner, schedule, single
+from config.serving.children import kept_running
+from personnel import tasks
+
+STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
+
+
+class Command(console.Command):
+    help = "Migrate, then run the web server and the scheduled tasks until stopped."
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument(
+            "--host", default="127.0.0.1", help="Default 127.0.0.1. 0.0.0.0 serves the network."
+        )
+        parser.add_argument("--port", type=int, default=8000, help="Default 8000. 0 picks one.")
+        parser.add_argument(
+            "--workers", type=int, default=1, metavar="N", help="Web processes. Default 1."
+        )
+        parser.add_argument(
+            "--no-tasks", action="store_true", help="Run no scheduled tasks on this machine."
+        )
+
+    def prepare_database(self) -> None:
+        """Left until the port is ours, so as not to migrate under a server that is running."""
+
+    def handle(self, *, host: str, port: int, workers: int, no_tasks: bool, **options: Any) -> None:
+        if workers < 1:
+            raise CommandError(_("--workers must be 1 or more."))
+        for stop_signal in STOP_SIGNALS:
+            signal.signal(stop_signal, _stop)
+        with ExitStack() as stack:
+            listener = stack.enter_context(_listen(host, port))
+            in_use = settings.GAFETE_DATA_DIR / data_folder.SERVING_LOCK
+            stack.enter_context(data_folder.locked(in_use, fcntl.LOCK_SH))
+            super().prepare_database()
+            schedule.install()
+            if not no_tasks:
+                tasks.expire_absences()
+                stack.enter_context(kept_running("config.serving.qcluster"))
+            if workers == 1:
+                run = single.server_on(listener).run
+            else:
+                arguments, shared = (str(listener.fileno()), str(workers)), (listener.fileno(),)
+                stack.enter_context(
+                    kept_running("config.serving.workers", *arguments, pass_fds=shared)
+                )
+                run = _wait
+            self.stdout.write("\n".join(banner.lines(listener)))
+            self.stdout.flush()
+            connection.close()
+            run()
+
+
+def _listen(host: str, port: int) -> socket.socket:
+    host = host.strip("[]")
+    family = socket.AF_INET6 if ":" in host else socket.AF_INET
+    if not 0 <= port <= 65535:
+        raise CommandError(_("--port must be from 0 to 65535."))
+    try:
+        return socket.create_server(
+            (host, port), family=family, backlog=1024, dualstack_ipv6=host == "::"
+        )
+    except (OSError, TypeError, ValueError) as error:
+        if getattr(error, "errno", None) == errno.EADDRINUSE:
+            message = _(
+                "Port %(port)s is in use: stop what uses it, or choose another with --port."
+            )
+        else:
+            message = _("Gafete cannot listen on %(host)s, port %(port)s: %(cause)s.")
+        cause = (getattr(error, "strerror", None) or str(error)).partition(" (")[0]
+        raise CommandError(message % {"host": host, "port": port, "cause": cause}) from error
+
+
+def _wait() -> None:
+    while True:
+        signal.pause()
+
+
+def _stop(*signal_and_frame: object) -> None:
+    # A second Ctrl+C ends this process at once, and its children with it.
+    for stop_signal in STOP_SIGNALS:
+        signal.signal(stop_signal, signal.SIG_DFL)
+    sys.exit(0)

@@ -1,0 +1,27 @@
+"""What the cluster runs."""
+
+from datetime import timedelta
+
+from django.db import transaction
+from django.utils import timezone
+from django_q.models import Schedule
+
+from audit import trail
+
+# Each is hourly and idempotent: a daily schedule drifts for good across a daylight-saving gap.
+TASKS = {
+    "expire_absences": "personnel.tasks.expire_absences",
+}
+
+
+def install() -> None:
+    this_hour = timezone.localtime().replace(minute=0, second=0, microsecond=0)
+    with transaction.atomic():
+        trail.lock()  # Two servers that start together must not both add a schedule.
+        for name, function in TASKS.items():
+            fields = {"func": function, "schedule_type": Schedule.HOURLY, "repeats": -1}
+            Schedule.objects.update_or_create(
+                name=name,
+                defaults=fields,
+                create_defaults={**fields, "next_run": this_hour + timedelta(hours=1)},
+            )

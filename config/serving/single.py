@@ -1,0 +1,61 @@
+"""One web process, under waitress."""
+
+import gc
+import socket
+
+from django.core.servers.basehttp import get_internal_wsgi_application
+from waitress.buffers import OverflowableBuffer
+from waitress.channel import HTTPChannel
+from waitress.parser import HTTPRequestParser
+from waitress.server import TcpWSGIServer, create_server
+
+from config.web.limits import largest_body
+
+# A sign-in holds its thread for a fixed time, and a whole shift signs in together.
+THREADS = 16
+
+
+def server_on(listener: socket.socket) -> TcpWSGIServer:
+    server = create_server(
+        get_internal_wsgi_application(),
+        sockets=[listener],
+        threads=THREADS,
+        connection_limit=900,
+        asyncore_use_poll=True,
+        ident="Gafete",
+        # GAFETE_TRUSTED_PROXIES alone decides whose forwarded headers count.
+        clear_untrusted_proxy_headers=False,
+    )
+    server.channel_class = _Channel
+    gc.freeze()  # What is loaded by now stays, so later collections need not walk it.
+    return server
+
+
+class _CappedBuffer(OverflowableBuffer):
+    """Counts a body to its end, but stores only what Gafete would accept."""
+
+    def __init__(self, overflow: int, limit: int) -> None:
+        super().__init__(overflow)
+        self.limit, self.received = limit, 0
+
+    def append(self, piece: bytes) -> None:
+        self.received += len(piece)
+        if self.received <= self.limit:
+            super().append(piece)
+
+    def __len__(self) -> int:
+        return self.received
+
+
+class _Parser(HTTPRequestParser):
+    """waitress has one limit for every path, and refuses in English plain text. This leaves the
+    refusal to Gafete, without letting an oversized body take up the disk."""
+
+    def parse_header(self, header_plus: bytes) -> None:
+        super().parse_header(header_plus)
+        if self.body_rcv is not None:
+            self.body_rcv.buf = _CappedBuffer(self.adj.inbuf_overflow, largest_body(self.path))
+
+
+class _Channel(HTTPChannel):
+    parser_class = _Parser

@@ -1,0 +1,253 @@
+"""Real installs for tests: commands and `serve` run as processes on a temporary data folder.
+
+    def test_something(plant):            # on the database that the suite runs on
+        server = plant.serve("--no-tasks")
+        admin = server.set_up()           # a `Visitor`, signed in as "admin"
+        assert admin.get("/people/").ok
+
+`new_plant("postgresql")` makes an install on a given database. pytest loads this as a plugin.
+"""
+
+import os
+import re
+import sqlite3
+import subprocess
+import sys
+import time
+from contextlib import ExitStack, closing, contextmanager
+from pathlib import Path
+from urllib.parse import urlsplit
+from uuid import uuid4
+
+import psycopg
+import pytest
+import requests
+
+from tests import postgres
+
+MANAGE = (sys.executable, str(Path(__file__).resolve().parents[1] / "manage.py"))
+PASSWORD = "tres tristes tigres"
+PATIENCE_SECONDS = 120
+
+
+def wait_until(condition, seconds=PATIENCE_SECONDS):
+    """The first true value of `condition()`."""
+    deadline = time.monotonic() + seconds
+    while not (value := condition()):
+        assert time.monotonic() < deadline, f"Still not true after {seconds} s"
+        time.sleep(0.05)
+    return value
+
+
+def skip_outside_ci(reason):
+    (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
+
+
+class Visitor(requests.Session):
+    """One browser or API client. It takes paths, and follows no redirect."""
+
+    def __init__(self, url):
+        super().__init__()
+        self.url, self.trust_env = url, False
+
+    def request(self, method, path, **options):
+        options = {"timeout": PATIENCE_SECONDS, **options, "allow_redirects": False}
+        return super().request(method, self.url + path, **options)
+
+    @property
+    def csrf_token(self):
+        return self.cookies.get("csrftoken") or self.cookies.get("__Host-csrftoken")
+
+    def submit(self, path, **fields):
+        """Post a page's form."""
+        if self.csrf_token is None:
+            self.get(path)
+        fields["csrfmiddlewaretoken"] = self.csrf_token
+        return self.post(path, data=fields, headers={"Origin": self.url})
+
+
+class Server:
+    def __init__(self, process, log):
+        self.process, self._log = process, log
+
+    @property
+    def output(self):
+        return self._log.read_text()
+
+    def wait_until_ready(self):
+        def address():
+            assert self.process.poll() is None, self.output
+            return re.search(r"Gafete is running at (http://\S+)/\n", self.output)
+
+        self.url = wait_until(address)[1]
+        self.port = urlsplit(self.url).port
+        return self
+
+    @property
+    def setup_token(self):
+        return re.search(r"/setup/\?token=(\S+)", self.output)[1]
+
+    def visitor(self):
+        return Visitor(self.url)
+
+    def set_up(self, code="admin"):
+        """Create the first administrator through the printed link."""
+        visitor = self.visitor()
+        response = visitor.submit(f"/setup/?token={self.setup_token}", **setup_form(code))
+        assert response.status_code == 302, response.text
+        return visitor
+
+    def sign_in(self, username="admin", password=PASSWORD):
+        visitor = self.visitor()
+        response = visitor.submit("/login/", username=username, password=password)
+        assert response.status_code == 302, response.text
+        return visitor
+
+    def api(self, username="admin", password=PASSWORD):
+        """A client that sends this account's bearer token."""
+        client = self.visitor()
+        response = client.post("/api/auth/login", json={"username": username, "password": password})
+        assert response.ok, response.text
+        client.cookies.clear()
+        client.headers["Authorization"] = f"Bearer {response.json()['data']['token']}"
+        return client
+
+    def stop(self):
+        self.process.terminate()
+        try:
+            return self.process.wait(30)
+        finally:
+            self.kill()
+
+    def kill(self):
+        self.process.kill()
+        self.process.wait()
+
+
+def setup_form(code="admin"):
+    names = {"first_name": "Ada", "last_name": "Mena", "code": code}
+    return {**names, "password": PASSWORD, "repeat_password": PASSWORD}
+
+
+class Plant:
+    """One install: a data folder and a database. Keyword arguments are environment variables."""
+
+    def __init__(self, folder, database_url=""):
+        self.folder, self.database_url = folder, database_url
+        self.data = folder / "data"
+        self.program, self.servers = MANAGE, []
+        self.environment = {
+            **{k: v for k, v in os.environ.items() if not k.startswith(("GAFETE_", "DJANGO_"))},
+            "GAFETE_DATA_DIR": str(self.data),
+            "GAFETE_TIME_ZONE": "America/Mexico_City",
+            "GAFETE_BCRYPT_COST": "4",
+            "GAFETE_LOGIN_FLOOR_MS": "0",
+            "DATABASE_URL": database_url,
+            "LANGUAGE": "en",
+        }
+
+    def run(self, *arguments, stdin="", check=True, **environment):
+        """Run a command to its end."""
+        result = subprocess.run(
+            [*self.program, *map(str, arguments)],
+            input=stdin,
+            capture_output=True,
+            text=True,
+            cwd=self.folder,
+            env=self.environment | environment,
+            timeout=600,
+        )
+        assert not (check and result.returncode), result.stdout + result.stderr
+        return result
+
+    def refusal(self, *arguments, **environment):
+        """The one sentence with which a command fails."""
+        result = self.run(*arguments, check=False, **environment)
+        assert result.returncode != 0, result.stdout
+        assert len(result.stderr.splitlines()) == 1, result.stderr
+        return result.stderr
+
+    def python(self, code):
+        """What the code prints, run inside this install with every model imported."""
+        return self.run("shell", "--verbosity=0", "--command", code).stdout.strip()
+
+    def start(self, *arguments, **environment):
+        """Start `serve` on a free loopback port, without waiting for it."""
+        log = self.folder / f"serve-{uuid4().hex}.log"
+        with log.open("w") as output:
+            process = subprocess.Popen(
+                [*self.program, "serve", "--port=0", *map(str, arguments)],
+                stdin=subprocess.DEVNULL,
+                stdout=output,
+                stderr=output,
+                cwd=self.folder,
+                env=self.environment | environment,
+            )
+        self.servers.append(server := Server(process, log))
+        return server
+
+    def serve(self, *arguments, **environment):
+        return self.start(*arguments, **environment).wait_until_ready()
+
+    def sql(self, statement):
+        """The rows of a statement, run behind Gafete's back."""
+        if self.database_url:
+            database = psycopg.connect(self.database_url, autocommit=True)
+        else:
+            database = sqlite3.connect(self.data / "gafete.sqlite3", 60, isolation_level=None)
+        with closing(database):
+            cursor = database.execute(statement)
+            return cursor.fetchall() if cursor.description else []
+
+    def count(self, rows):
+        """`count("audit_entry WHERE action = 'LOGIN'")`"""
+        return self.sql(f"SELECT count(*) FROM {rows}")[0][0]
+
+
+@contextmanager
+def _new_database(server_url):
+    name, url = f"gafete_{uuid4().hex}", urlsplit(server_url)
+
+    def run(statement):
+        with psycopg.connect(url._replace(path="/postgres").geturl(), autocommit=True) as server:
+            server.execute(statement)
+
+    run(f"CREATE DATABASE {name}")
+    try:
+        yield url._replace(path=f"/{name}").geturl()
+    finally:
+        run(f"DROP DATABASE {name} WITH (FORCE)")
+
+
+@pytest.fixture(scope="session")
+def postgres_url():
+    """The server in TEST_DATABASE_URL, or else a private one."""
+    if url := os.environ.get("TEST_DATABASE_URL"):
+        yield url
+        return
+    if postgres.programs() is None:
+        skip_outside_ci(postgres.MISSING)
+    with postgres.running() as server:
+        yield server.url
+
+
+@pytest.fixture
+def new_plant(request, tmp_path_factory):
+    """Makes empty installs on "sqlite" or "postgresql", and stops their servers afterwards."""
+    with ExitStack() as cleanup:
+
+        def make(database):
+            url = ""
+            if database == "postgresql":
+                url = cleanup.enter_context(_new_database(request.getfixturevalue("postgres_url")))
+            plant = Plant(tmp_path_factory.mktemp("plant"), url)
+            cleanup.callback(lambda: [server.kill() for server in plant.servers])
+            return plant
+
+        yield make
+
+
+@pytest.fixture
+def plant(new_plant):
+    """An empty install on the database that the suite runs on."""
+    return new_plant("postgresql" if os.environ.get("TEST_DATABASE_URL") else "sqlite")
