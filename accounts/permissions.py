@@ -9,6 +9,7 @@ from django_stubs_ext import StrOrPromise
 
 EVERYTHING = "*:*"
 CODE_MAX_LENGTH = 100
+LABEL_MAX_LENGTH = 200
 
 _WORD = "[a-z][a-z0-9_]*"
 CODE = re.compile(rf"{_WORD}:{_WORD}(:{_WORD})?")

@@ -16,7 +16,7 @@ class Permission(models.Model):
     """A code of the catalogue, or a wildcard that something holds. None is ever removed."""
 
     code = models.CharField(_("code"), max_length=permissions.CODE_MAX_LENGTH, unique=True)
-    # Built-in codes and wildcards take their labels from the translations instead.
+    # Built-in codes are labelled by the translations. `module:*` keeps its module's label.
     label_es = models.CharField(max_length=200, blank=True)
     label_en = models.CharField(max_length=200, blank=True)
     description = models.TextField(_("description"), blank=True)
@@ -52,9 +52,14 @@ class Permission(models.Model):
             return gettext("Everything")
         if self.is_wildcard:
             root = permissions.stem(self.code)
-            return gettext("Everything in %(part)s") % {"part": permissions.MODULES.get(root, root)}
+            part = permissions.MODULES.get(root) or self.own_label or root
+            return gettext("Everything in %(part)s") % {"part": part}
+        return self.own_label or self.code
+
+    @property
+    def own_label(self) -> str:
         preferred = self.label_en if get_language() == "en" else self.label_es
-        return preferred or self.label_es or self.label_en or self.code
+        return preferred or self.label_es or self.label_en
 
 
 class Alias(models.Model):
@@ -107,6 +112,11 @@ class Role(models.Model):
     @classmethod
     def built_in(cls, name: str) -> "Role":
         return cls.objects.get(name=name, is_built_in=True)
+
+    @property
+    def shown_description(self) -> str:
+        is_translated = self.is_built_in and self.description
+        return gettext(self.description) if is_translated else self.description
 
     def held_codes(self) -> dict[str, str]:
         """Each code that the role has now, with its scope."""

@@ -71,6 +71,13 @@ def check_issues_credential(actor: Access, target: Access) -> None:
             check_holds_sensitive(actor, {held.code: held.scope}, target.area_id)
 
 
+def check_moves(actor: Access, target: Access, area_id: int) -> None:
+    """Moving someone points their `area` codes at other people, so it counts as giving them."""
+    for held in target.holdings:
+        if held.code and held.scope == Scope.AREA:
+            check_holds_sensitive(actor, {held.code: held.scope}, area_id)
+
+
 def check_holds_sensitive(actor: Access, codes: Mapping[str, str], area_id: int | None) -> None:
     if actor.is_superuser:
         return
@@ -110,8 +117,10 @@ def check_lifts_denial(actor: Access, target: Access, denied: str) -> None:
     if actor.is_superuser:
         return
     for code in actor.catalogue.under(denied):
-        if not _holds(actor, code, target.given_scope(code)):
-            raise _not_held(code)
+        if scope := target.given_scope(code):
+            if not _holds(actor, code, scope):
+                raise _not_held(code)
+            check_holds_sensitive(actor, {code: scope}, target.area_id)
 
 
 def check_edits_role(actor: Access, role_id: int | None, levels: Iterable[int]) -> None:

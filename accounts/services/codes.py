@@ -5,12 +5,10 @@ from django.utils.translation import gettext as _
 from accounts import permissions
 from accounts.acts import Act, acting
 from accounts.models import Permission
-from accounts.permissions import Scope
+from accounts.permissions import LABEL_MAX_LENGTH, Scope
 from audit.actions import Event, Routine
 from audit.actor import NO_REASON, Actor, Reason
 from config.values import REASON_MAX_LENGTH, FieldErrors, clean_text, invalid
-
-LABEL_MAX_LENGTH = 200
 
 
 def add_code(
@@ -62,7 +60,7 @@ def holdable(act: Act, name: str, scope: str, *, field: str) -> Permission:
     elif len(resolved := catalogue.resolve(name)) == 1:
         code = resolved[0]
     else:
-        shown = name[: permissions.CODE_MAX_LENGTH].encode(errors="replace").decode()
+        shown = repr(name[: permissions.CODE_MAX_LENGTH])[1:-1]
         message = _("“%(code)s” is not a code of the catalogue.") % {"code": shown}
         raise invalid(field, message, "unknown_code")
     if scope not in Scope.values:

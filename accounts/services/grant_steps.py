@@ -1,5 +1,7 @@
 """Steps on grants that run inside a larger act, under that act's permission."""
 
+from contextlib import suppress
+
 from django.utils.translation import gettext as _
 
 from accounts.acts import Act, Values
@@ -47,11 +49,16 @@ def signed(act: Act, grant: Grant) -> Grant:
 
 
 def give(act: Act, grant: Grant, *, is_principal: bool = False) -> None:
+    own = Grant.objects.roles().filter(account=grant.account_id, lent_from=None)
+    principal = own.in_force(act.today).principal_first().first()
     signed(act, grant).save()
-    others = Grant.objects.roles().in_force(act.today).filter(account=grant.account_id)
-    is_only_role = grant.role_id and not grant.lent_from_id and not others.exclude(pk=grant.pk)
-    if is_principal or is_only_role:
+    if grant.role_id is None:
+        return
+    if is_principal or (principal is None and not grant.lent_from_id):
         flag_principal(grant)
+    elif principal and not own.unexpired(act.today).filter(is_principal=True).exists():
+        # It took an ended role's place, which a higher newcomer must not take from it.
+        flag_principal(principal)
 
 
 def flag_principal(grant: Grant) -> None:
@@ -84,6 +91,12 @@ def give_default_role(act: Act, account: Account) -> None:
     role = Role.built_in(Role.DEFAULT)
     rules.check_gives_default_role(act.access, role, role.held_codes(), area_of(account))
     replace_principal(act, account, role)
+
+
+def _fall_back_on_default_role(act: Act, account: Account) -> None:
+    """For an act that goes through even if its actor may not give the default role."""
+    with suppress(rules.Refused):
+        give_default_role(act, account)
 
 
 def replace_principal(
@@ -134,8 +147,8 @@ def follow_position(act: Act, account: Account, position: Position | None) -> st
     for grant in outdated:
         end(act, grant)
     if role is None:
-        if not held.exists():
-            give_default_role(act, account)
+        if not held.filter(lent_from=None).exists():
+            _fall_back_on_default_role(act, account)
         return _("The role that came with the old position has ended.")
     _give_position_role(act, account, role)
     return _("The role %(role)s came with the position.") % {"role": role}
@@ -182,7 +195,7 @@ def give_back(act: Act, account: Account, termination: Termination) -> list[Gran
         event = Event.ROLE_GIVEN if grant.role else Event.SPECIAL_GIVEN
         act.record(event, account, thing=grant, after=values_of(grant))
     if withheld and not Grant.objects.roles().unexpired(act.today).filter(account=account):
-        give_default_role(act, account)
+        _fall_back_on_default_role(act, account)
     return withheld
 
 

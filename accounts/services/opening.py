@@ -1,7 +1,7 @@
 """Opening accounts, and linking one to a person."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from django.contrib.auth.hashers import UNUSABLE_PASSWORD_PREFIX
 from django.core.exceptions import ValidationError
@@ -68,7 +68,8 @@ def create_account(
         for role in roles:
             act.require("users:assign_roles", account)
             grant_steps.check_gives(act, role, area_id)
-        open_accounts(act, [Opening(account, roles[0] if roles else default_role(act), password)])
+        principal = roles[0] if roles else default_role(act, area_id)
+        open_accounts(act, [Opening(account, principal, password)])
         for role in roles[1:]:
             grant = Grant(account=account, role=role)
             grant_steps.give(act, grant)
@@ -114,7 +115,7 @@ def sync_account(
                 message = _("No account without a person has this person's e-mail.")
                 raise ValidationError(message, "no_account")
             account = account_for(person)
-            open_accounts(act, [Opening(account, default_role(act), password)])
+            open_accounts(act, [Opening(account, default_role(act, person.area_id), password)])
             slip = Slip(account, password.text)
         notice = ""
         if apply_position_role:
@@ -131,9 +132,9 @@ def account_for(person: Person) -> Account:
     return Account(person=person, username=person.code)
 
 
-def default_role(act: Act) -> Role:
+def default_role(act: Act, area_id: int | None = None) -> Role:
     role = Role.built_in(Role.DEFAULT)
-    rules.check_gives_default_role(act.access, role, role.held_codes(), None)
+    rules.check_gives_default_role(act.access, role, role.held_codes(), area_id)
     return role
 
 
@@ -194,7 +195,8 @@ def _link(act: Act, account: Account, person: Person) -> None:
     act.require("users:update", account)
     rules.check_not_self(act.access, account)
     # Linking points the account's `area` and `own` scopes at a person, so it counts as giving.
-    rules.check_issues_credential(act.access, access_of(account, act.today))
+    linked = replace(access_of(account, act.today), area_id=person.area_id)
+    rules.check_issues_credential(act.access, linked)
     if person.ends_on or person.starts_after(act.today):
         rules.check_keeps_an_administrator(account.pk, act.today)
     before = {"username": account.username}

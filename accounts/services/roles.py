@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import TypedDict
 
 from django.core.exceptions import ValidationError
+from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
 from accounts.acts import Act, Values, acting, differences, find
@@ -53,9 +54,25 @@ def update_role(actor: Actor, *, role_id: int, fields: RoleFields, why: Reason =
 def add_codes(
     actor: Actor, *, role_id: int, codes: Mapping[str, str], why: Reason = NO_REASON
 ) -> Role:
+    return change_codes(actor, role_id=role_id, codes=codes, why=why)
+
+
+def change_codes(
+    actor: Actor, *, role_id: int, codes: Mapping[str, str | None], why: Reason = NO_REASON
+) -> Role:
+    """Set the scope of these codes, or with None take them out. The role's others stay."""
     with acting(actor, why, Routine.ROLES) as act:
-        held = _editable(act, role_id, "roles:update").held_codes()
-        return update_role(act.actor, role_id=role_id, fields={"codes": {**held, **codes}}, why=why)
+        merged = {**_editable(act, role_id, "roles:update").held_codes(), **codes}
+        kept = {code: scope for code, scope in merged.items() if scope is not None}
+        return update_role(act.actor, role_id=role_id, fields={"codes": kept}, why=why)
+
+
+def clone_role(actor: Actor, *, role_id: int, fields: RoleFields, why: Reason = NO_REASON) -> Role:
+    """A new role with another's codes."""
+    with acting(actor, why, Routine.ROLES) as act:
+        act.require("roles:create")
+        codes = find(Role.objects.all(), role_id).held_codes()
+        return create_role(act.actor, fields={**fields, "codes": codes}, why=why)
 
 
 def set_retired(actor: Actor, *, role_id: int, is_retired: bool, why: Reason = NO_REASON) -> Role:
@@ -65,7 +82,7 @@ def set_retired(actor: Actor, *, role_id: int, is_retired: bool, why: Reason = N
             return role
         if role.is_built_in:
             raise ValidationError(_("A built-in role cannot be retired."), "built_in_role")
-        if Grant.objects.unexpired(act.today).of_current_holders(act.today).filter(role=role):
+        if _grants_of(act, role).exists():
             raise ValidationError(_("This role is in use. End its grants first."), "role_in_use")
         old = values_of(role)
         role.is_retired, role.position = is_retired, None
@@ -133,6 +150,8 @@ def _apply(act: Act, role: Role, fields: RoleFields) -> None:
     role.position = (
         None if position_id is None else find(Position.objects.all(), position_id, "position")
     )
+    if role.position and role.is_retired:
+        raise invalid("position", _("That role is retired."), "retired")
     if role.position and others.filter(position=role.position).exists():
         raise invalid("position", _("That position already has a role."), "duplicate")
     role.save()
@@ -143,7 +162,15 @@ def _apply(act: Act, role: Role, fields: RoleFields) -> None:
 def _checked_codes(act: Act, role: Role, codes: Mapping[str, str]) -> dict[Permission, str]:
     held = role.held_codes()
     wanted = {holdable(act, code, scope, field="codes"): scope for code, scope in codes.items()}
+    areas = _grants_of(act, role).values_list("account__person__area_id", flat=True).distinct()
     for permission, scope in wanted.items():
         if SCOPE_WIDTH[scope] > SCOPE_WIDTH[held.get(permission.code)]:
             rules.check_passes_on(act.access, permission.code, scope)
+            if scope == Scope.AREA:
+                for area_id in areas:
+                    rules.check_holds_sensitive(act.access, {permission.code: scope}, area_id)
     return wanted
+
+
+def _grants_of(act: Act, role: Role) -> QuerySet[Grant]:
+    return Grant.objects.unexpired(act.today).of_current_holders(act.today).filter(role=role)

@@ -1,0 +1,1 @@
+"""The packs that ship with Gafete, and the reader of pack files."""

@@ -1,0 +1,103 @@
+"""The list of accounts, within a reader's scope."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import date, datetime, timedelta
+
+from django.db.models import F, Q, QuerySet
+from django.db.models.functions import Coalesce
+
+from accounts.models import Account, AccountState, Grant
+from accounts.policy.access import Access, accesses_of
+from config.values import search_words
+from personnel.models import Status
+
+EXPIRY_NOTICE_DAYS = 14
+
+_ORDERS = {
+    "username": F("username_key"),
+    "name": Coalesce("person__search_key", "search_key"),
+    "last_login": F("last_login"),
+}
+
+
+@dataclass(frozen=True)
+class AccountRow:
+    account: Account
+    state: AccountState | Status
+    held: Access
+
+    @property
+    def next_last_day(self) -> date | None:
+        return min((held.last_day for held in self.held.holdings if held.last_day), default=None)
+
+
+def expiring_grants(day: date) -> QuerySet[Grant]:
+    soon = day + timedelta(days=EXPIRY_NOTICE_DAYS)
+    return Grant.objects.unexpired(day).of_current_holders(day).filter(last_day__lte=soon)
+
+
+def accounts_for(
+    access: Access,
+    now: datetime,
+    *,
+    q: str = "",
+    state: str = "",
+    role_id: int | None = None,
+    expiring: bool = False,
+    technical: bool = False,
+    sort: str = "username",
+) -> QuerySet[Account]:
+    """A leaver's account is in none of the three states, but in `Baja`."""
+    day, accounts = access.day, Account.objects.filter(access.accounts("users:read"))
+    for word in search_words(q):
+        accounts = accounts.filter(_matching(access, word))
+    if state:
+        accounts = _in_state(accounts, state, now, day)
+    if role_id is not None:
+        grants = Grant.objects.unexpired(day).of_current_holders(day).filter(role=role_id)
+        accounts = accounts.filter(pk__in=grants.values("account_id"))
+    if expiring:
+        accounts = accounts.filter(pk__in=expiring_grants(day).values("account_id"))
+    if technical:
+        accounts = accounts.filter(Q(person=None) | Q(person__is_technical=True))
+    column = _ORDERS.get(sort.removeprefix("-"), _ORDERS["username"])
+    if column == _ORDERS["username"]:
+        return accounts.order_by("-username_key" if sort.startswith("-") else "username_key")
+    order = column.desc(nulls_last=True) if sort.startswith("-") else column.asc(nulls_first=True)
+    return accounts.order_by(order, "username_key")
+
+
+def account_rows(account_ids: Iterable[int], access: Access, now: datetime) -> list[AccountRow]:
+    """One page of the list, in the order given."""
+    ids = list(account_ids)
+    found = Account.objects.select_related("person").in_bulk(ids)
+    held = accesses_of(list(found.values()), access.day)
+    return [AccountRow(found[pk], state_of(found[pk], now, access.day), held[pk]) for pk in ids]
+
+
+def state_of(account: Account, now: datetime, day: date) -> AccountState | Status:
+    has_left = account.person is not None and account.person.is_terminated(day)
+    return Status.TERMINATED if has_left else account.state(now)
+
+
+def _matching(access: Access, word: str) -> Q:
+    may_see_email = access.people("employees:read:personal", via="person")
+    return (
+        Q(person__search_key__contains=word)
+        | Q(search_key__contains=word)
+        | Q(email_key__contains=word)
+        | (Q(person__email_key__contains=word) & may_see_email)
+    )
+
+
+def _in_state(
+    accounts: QuerySet[Account], state: str, now: datetime, day: date
+) -> QuerySet[Account]:
+    if state == Status.TERMINATED:
+        return accounts.filter(person__ends_on__lte=day)
+    current = accounts.filter(Q(person__ends_on=None) | Q(person__ends_on__gt=day))
+    if state == AccountState.DISABLED:
+        return current.filter(is_enabled=False)
+    locked = Q(pk__in=Account.objects.locked(now).values("pk"))
+    return current.filter(locked if state == AccountState.LOCKED else ~locked, is_enabled=True)
