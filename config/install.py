@@ -6,6 +6,7 @@ from django.db import connection, transaction
 from django.db.migrations.executor import MigrationExecutor
 
 import accounts.defaults
+import operations.defaults
 import personnel.defaults
 from audit import triggers
 from audit.models import Head
@@ -25,6 +26,7 @@ def after_migrate(**signal: Any) -> None:
         triggers.install()
         Head.objects.get_or_create(pk=1)
         accounts.defaults.install()
+        operations.defaults.install()
         _, is_new = Installation.objects.get_or_create(pk=1)
         if is_new:
             personnel.defaults.install()

@@ -21,6 +21,7 @@ from audit.actions import Event, Routine
 from audit.actor import NO_REASON, Actor, Reason
 from audit.models import Entry
 from config.values import FieldErrors, clean_date, clean_reason
+from operations.services import leavers
 from personnel.models import Employment, Person, Status, Termination
 from personnel.services import absences
 from personnel.services.standing import changeable, save_dates
@@ -35,9 +36,13 @@ def terminate(
     works_through: bool = False,
     is_voluntary: bool | None = None,
     is_annulment: bool = False,
+    is_undated: bool = False,
     why: Reason = NO_REASON,
 ) -> Termination:
-    """End someone's employment. An annulment does it for a record made in error."""
+    """End someone's employment. An annulment does it for a record made in error.
+
+    An undated termination takes effect on `left_on` too, but reports count it in no month.
+    """
     with acting(actor, why, Routine.TERMINATION) as act:
         act.require("employees:delete")
         rules.check_not_self(act.access, Person(pk=person_id))
@@ -60,7 +65,7 @@ def terminate(
         person.ends_on = left_on + timedelta(days=works_through)
         termination = Termination.objects.create(
             employment=person.employments.get(is_current=True),
-            left_on=left_on,
+            left_on=None if is_undated else left_on,
             effective_on=person.ends_on,
             reason=reason,
             is_voluntary=is_voluntary,
@@ -79,6 +84,7 @@ def _take_effect(act: Act, person: Person, termination: Termination) -> None:
         revoke_logins([person.account.pk])
         revoke_keys(act, person.account)
         grant_steps.end_all(act, person.account, termination)
+    leavers.end_all(act, person, termination)
     absences.end_for_leaver(act, person, termination)
     termination.applied_at = act.now
     termination.save()
@@ -115,6 +121,7 @@ def void_termination(actor: Actor, *, person_id: int, why: Reason) -> list[Grant
             before={"status": Status.TERMINATED, **_values_of(termination)},
             after={"status": person.status_on(act.today)},
         )
+        leavers.give_back(act, person, termination)
         if not hasattr(person, "account"):
             return []
         return grant_steps.give_back(act, person.account, termination)

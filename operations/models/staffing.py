@@ -1,0 +1,198 @@
+from datetime import date, timedelta
+from typing import Self, TypeVar
+
+from django.db import models
+from django.db.models import F, Q
+from django.utils.translation import gettext_lazy as _
+
+from config.values import CODE_MAX_LENGTH
+from operations.models.calendar import Crew, Shift
+from operations.models.plant import Machine, Process
+from personnel.models import Absence, CatalogueItem, Person, Termination
+
+S = TypeVar("S", bound="Stint")
+
+
+class Trade(CatalogueItem):
+    is_auxiliary = models.BooleanField(
+        _("auxiliary"), default=False, help_text=_("The board offers these people first for a gap.")
+    )
+
+    class Meta(CatalogueItem.Meta):
+        verbose_name = _("trade")
+        verbose_name_plural = _("trades")
+
+
+class StintQuerySet(models.QuerySet[S]):
+    def unexpired(self, day: date) -> Self:
+        """In force on that day, or yet to begin."""
+        return self.filter(Q(last_day=None) | Q(last_day__gte=day), is_cancelled=False)
+
+    def overlapping(self, first_day: date, last_day: date) -> Self:
+        return self.unexpired(first_day).filter(first_day__lte=last_day)
+
+    def covering(self, day: date) -> Self:
+        return self.overlapping(day, day)
+
+
+class Stint(models.Model):
+    """Something that holds for a person between two days. It is ended, never deleted."""
+
+    person = models.ForeignKey(Person, models.PROTECT, verbose_name=_("person"))
+    first_day = models.DateField(_("first day"))
+    last_day = models.DateField(_("last day"), null=True)
+    # Ended before it had run for a whole day.
+    is_cancelled = models.BooleanField(_("cancelled"), default=False)
+    # The termination that ended it, and the last day to give back if that is voided.
+    ended_by = models.ForeignKey(Termination, models.PROTECT, null=True, related_name="+")
+    last_day_before = models.DateField(null=True)
+
+    objects = StintQuerySet.as_manager()
+
+    class Meta:
+        abstract = True
+        constraints: list[models.BaseConstraint] = [
+            models.CheckConstraint(
+                condition=Q(last_day=None) | Q(last_day__gte=F("first_day")),
+                name="%(class)s_dates_in_order",
+            )
+        ]
+
+    def covers(self, day: date) -> bool:
+        return not self.is_cancelled and self.first_day <= day <= (self.last_day or day)
+
+    def stop_before(self, day: date) -> None:
+        if self.first_day >= day:
+            self.is_cancelled = True
+        elif self.last_day is None or self.last_day >= day:
+            self.last_day = day - timedelta(days=1)
+
+
+def _one_open_per_person(name: str) -> models.UniqueConstraint:
+    is_open = Q(last_day=None, is_cancelled=False)
+    return models.UniqueConstraint(fields=["person"], condition=is_open, name=name)
+
+
+class Membership(Stint):
+    crew = models.ForeignKey(
+        Crew, models.PROTECT, related_name="memberships", db_index=False, verbose_name=_("crew")
+    )
+
+    class Meta(Stint.Meta):
+        verbose_name = _("crew membership")
+        verbose_name_plural = _("crew memberships")
+        constraints = [*Stint.Meta.constraints, _one_open_per_person("one_crew_at_a_time")]
+        indexes = [
+            # It holds every column that says who is in a crew on a day.
+            models.Index(
+                fields=["crew", "person", "first_day", "last_day", "is_cancelled"],
+                name="membership_by_crew",
+            )
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.person_id}: {self.crew}"
+
+
+class TradeHolding(Stint):
+    trade = models.ForeignKey(
+        Trade, models.PROTECT, related_name="holdings", verbose_name=_("trade")
+    )
+
+    class Meta(Stint.Meta):
+        verbose_name = _("person's trade")
+        verbose_name_plural = _("people's trades")
+        constraints = [*Stint.Meta.constraints, _one_open_per_person("one_trade_at_a_time")]
+
+    def __str__(self) -> str:
+        return f"{self.person_id}: {self.trade}"
+
+
+class Assignment(Stint):
+    DEFAULT_DAYS = 7
+
+    process = models.ForeignKey(
+        Process,
+        models.PROTECT,
+        related_name="assignments",
+        db_index=False,
+        verbose_name=_("process"),
+    )
+    machine = models.ForeignKey(
+        Machine,
+        models.PROTECT,
+        null=True,
+        related_name="assignments",
+        db_index=False,
+        verbose_name=_("machine"),
+    )
+    # None is whichever shift the person's crew has.
+    shift = models.ForeignKey(
+        Shift, models.PROTECT, null=True, related_name="assignments", verbose_name=_("shift")
+    )
+    is_permanent = models.BooleanField(_("permanent"), default=False)
+    # A temporary assignment overrides the person's permanent ones, unless it is an extra.
+    is_loan = models.BooleanField(_("replaces the permanent assignment"), default=False)
+    covers_for = models.ForeignKey(
+        Person, models.PROTECT, null=True, related_name="+", verbose_name=_("covers for")
+    )
+    reason = models.TextField(_("reason"))
+
+    class Meta(Stint.Meta):
+        verbose_name = _("assignment")
+        verbose_name_plural = _("assignments")
+        constraints = [
+            *Stint.Meta.constraints,
+            models.CheckConstraint(
+                condition=Q(is_permanent=True, is_loan=False)
+                | Q(is_permanent=False, last_day__isnull=False),
+                name="temporary_assignment_ends",
+            ),
+        ]
+        indexes = [
+            # It holds every column that says who is on a machine, so counting reads only this.
+            models.Index(
+                fields=[
+                    "machine",
+                    "last_day",
+                    "first_day",
+                    "shift",
+                    "person",
+                    "is_permanent",
+                    "is_cancelled",
+                ],
+                name="assignment_by_machine",
+            ),
+            models.Index(fields=["process", "machine"], name="assignment_by_process"),
+            models.Index(fields=["last_day"], condition=Q(is_loan=True), name="assignment_loans"),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.process} · {self.machine.code}" if self.machine else str(self.process)
+
+
+class MissedShift(models.Model):
+    """A supervisor's note that someone did not come. It opens a gap, and touches no access."""
+
+    person = models.ForeignKey(Person, models.PROTECT, verbose_name=_("person"))
+    day = models.DateField(_("day"))
+    shift = models.ForeignKey(Shift, models.PROTECT, verbose_name=_("shift"))
+    recorded_at = models.DateTimeField(_("recorded"))
+    recorded_by = models.CharField(_("recorded by"), max_length=CODE_MAX_LENGTH)
+    # Settled with no absence means dismissed.
+    settled_at = models.DateTimeField(_("settled"), null=True)
+    absence = models.ForeignKey(Absence, models.PROTECT, null=True, verbose_name=_("absence"))
+
+    class Meta:
+        verbose_name = _("missed shift")
+        verbose_name_plural = _("missed shifts")
+        constraints = [
+            models.UniqueConstraint(
+                fields=["day", "shift", "person"],
+                condition=Q(settled_at=None),
+                name="one_open_mark_a_shift",
+            )
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.person_id}: {self.day}"

@@ -1,0 +1,57 @@
+"""One person's place on the floor, and a crew's people."""
+
+from datetime import date
+
+from django.db.models import Exists, OuterRef, QuerySet
+
+from accounts.policy.access import Access
+from operations.models import Assignment, Membership, TradeHolding
+from operations.models.staffing import S
+from operations.queries.staffing import known_gone
+from personnel.models import Person
+
+
+def assignments_of(person: Person, today: date, work_day: date) -> QuerySet[Assignment]:
+    """Those in force or yet to begin. A leaver has none, whether or not the task has run."""
+    rows = Assignment.objects.filter(person=person).select_related("process", "machine", "shift")
+    if person.is_terminated(today):
+        return rows.none()
+    return rows.unexpired(work_day).order_by("is_permanent", "first_day", "pk")
+
+
+def crew_history(person: Person, today: date) -> list[Membership]:
+    rows = Membership.objects.filter(person=person, is_cancelled=False).select_related("crew")
+    return _as_ended(person, today, list(rows.order_by("-first_day", "-pk")))
+
+
+def trade_history(person: Person, today: date) -> list[TradeHolding]:
+    rows = TradeHolding.objects.filter(person=person, is_cancelled=False).select_related("trade")
+    return _as_ended(person, today, list(rows.order_by("-first_day", "-pk")))
+
+
+def trade_of(person: Person, today: date) -> TradeHolding | None:
+    rows = TradeHolding.objects.covering(today).filter(person=person).select_related("trade")
+    return None if person.is_terminated(today) else rows.first()
+
+
+def has_auxiliary_trade(day: date) -> Exists:
+    """For annotating people. One who is also `Activo` is an active auxiliary."""
+    holdings = TradeHolding.objects.covering(day)
+    return Exists(holdings.filter(person=OuterRef("pk"), trade__is_auxiliary=True))
+
+
+def members(access: Access, day: date) -> QuerySet[Membership]:
+    """The memberships on a day that the reader may see, of every crew."""
+    in_scope = access.people("operations:read", "crews:manage", via="person")
+    return (
+        Membership.objects.covering(day).filter(in_scope).exclude(known_gone(access, day, "person"))
+    )
+
+
+def _as_ended(person: Person, today: date, stints: list[S]) -> list[S]:
+    """As they will be stored once the scheduled task has recorded the person's termination."""
+    if person.ends_on is None or person.ends_on > today:
+        return stints
+    for stint in stints:
+        stint.stop_before(person.ends_on)
+    return [stint for stint in stints if not stint.is_cancelled]
