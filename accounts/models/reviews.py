@@ -124,3 +124,7 @@ class ReviewItem(models.Model):
     @property
     def shown_outcome(self) -> Outcome:
         return Outcome(self.state or self.outcome)
+
+    @property
+    def is_revocable(self) -> bool:
+        return self.shown_outcome in (Outcome.PENDING, Outcome.KEPT)

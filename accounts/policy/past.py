@@ -11,7 +11,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from accounts.models import Account, AccountHistory, Alias, Grant, Permission, RoleCode
-from accounts.permissions import CODE_MAX_LENGTH, EVERYTHING, covers
+from accounts.permissions import ALIASES, CODE_MAX_LENGTH, EVERYTHING, covers
 from accounts.policy.access import Access, Holding
 from accounts.policy.catalogue import Catalogue
 from accounts.policy.decisions import Decision, decide
@@ -58,17 +58,25 @@ class PastCatalogue(Catalogue):
     def is_sensitive(self, code: str) -> bool:
         return self.codes[code]
 
+    def knows(self, name: str) -> bool:
+        """Whether it is a code or an alias today."""
+        code = name.replace(".", ":")
+        return (
+            name in ALIASES
+            or (code in self.permissions and not code.endswith("*"))
+            or any(alias.name == name for alias in self._todays_aliases)
+        )
+
     def asked(self, name: str) -> tuple[str, ...]:
         """The codes that a name stood for. One added since is a fair question, answered no."""
-        if codes := self.resolve(name):
-            return codes
-        code = name.replace(".", ":")
-        is_code = code in self.permissions and not code.endswith("*")
-        if is_code or any(a.name == name for a in self._todays_aliases):
-            return (name,)
-        shown = name[:CODE_MAX_LENGTH].encode(errors="replace").decode()
-        message = _("“%(code)s” is not a code of the catalogue.") % {"code": shown}
-        raise invalid("code", message, "unknown_code")
+        if not self.knows(name):
+            shown = name[:CODE_MAX_LENGTH].encode(errors="replace").decode()
+            message = _("“%(code)s” is not a code of the catalogue.") % {"code": shown}
+            raise invalid("code", message, "unknown_code")
+        return self.resolve(name) or (name,)
+
+    def label_of(self, name: str) -> str:
+        return "; ".join(self.permissions[code].label for code in self.resolve(name))
 
 
 @dataclass(frozen=True)
@@ -80,6 +88,7 @@ class Snapshot:
     gates: Sequence[Gate]
     # A lock stopped new sign-ins only, so it is no part of a decision.
     was_locked: bool
+    area: str
     # By id, in force on that day.
     grants: dict[int, Grant]
 
@@ -177,7 +186,7 @@ class Past:
         histories = AccountHistory.objects.filter(by_then).order_by(*oldest_first)
         latest = {row.account_id: row for row in matching(histories, "account_id", account_ids)}
         owners = {row.person_id: pk for pk, row in latest.items() if row.person_id}
-        standings = Standing.objects.filter(by_then).order_by(*oldest_first)
+        standings = Standing.objects.filter(by_then).select_related("area").order_by(*oldest_first)
         return latest, {owners[s.person_id]: s for s in matching(standings, "person_id", owners)}
 
     def _snapshot(
@@ -202,7 +211,8 @@ class Past:
             history.is_enabled if history else True,
         )
         was_locked = history is not None and history.is_locked(self.moment)
-        return Snapshot(history is not None, access, gates, was_locked, grants)
+        area = standing.area.name if standing else ""
+        return Snapshot(history is not None, access, gates, was_locked, area, grants)
 
     def _holdings(self, grant: Grant) -> Iterator[Holding]:
         """Which role was principal, and its level, have no history and decide no permission."""

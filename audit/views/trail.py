@@ -6,6 +6,7 @@ from django.db.models import QuerySet
 from django.http import HttpResponse
 from django.shortcuts import render
 
+from audit import verification
 from audit.forms.trail import TrailFilterForm
 from audit.models import Entry
 from audit.queries.entries import entries_for, timeline_of
@@ -22,6 +23,7 @@ def trail(request: Request) -> HttpResponse:
     form = TrailFilterForm(request.GET, access=request.access)
     entries = entries_for(request.access, **form.filters)
     context = {"form": form, **_page_of(request, entries if form.is_valid() else entries.none())}
+    context["chain"] = verification.state(request.now)
     return render(request, "audit/trail.html", context)
 
 

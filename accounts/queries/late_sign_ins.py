@@ -1,0 +1,119 @@
+"""Sign-ins that the dates, had they been entered in time, would have stopped."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from datetime import date, datetime, time, timedelta
+from typing import Any
+
+from django.db.models import OuterRef, Q, QuerySet, Subquery
+from django.db.models.functions import TruncDate
+from django.utils import timezone
+from django.utils.formats import date_format
+from django.utils.text import capfirst
+from django.utils.translation import gettext as _
+
+from accounts.policy.access import Access
+from accounts.queries.past_access import CODE
+from audit.actions import Action, Event
+from audit.actor import Channel
+from audit.models import Entry
+from config.batches import batched
+from config.sheets import Table
+from personnel.models import Absence, Person, Termination
+
+
+@dataclass(frozen=True)
+class LateSignIn:
+    entry: Entry
+    cause: str
+    entered_at: datetime
+    # The channel, and for a reader of the trail the address.
+    origin: str
+
+
+def late_sign_ins(access: Access, since: date, until: date) -> QuerySet[Entry]:
+    """The newest first, each with the id of the absence or termination that covers it."""
+    start, end = (
+        timezone.make_aware(datetime.combine(day, time.min))
+        for day in (since, until + timedelta(days=1))
+    )
+    absences = Absence.objects.overlapping(since, until).filter(
+        access.people(CODE, via="person"), changed_at__gt=start
+    )
+    terminations = Termination.objects.filter(
+        access.people(CODE, via="employment__person"),
+        withdrawn_at=None,
+        effective_on__lte=until,
+        recorded_at__gt=start,
+    )
+    day = OuterRef("day")
+    covering = absences.filter(person=OuterRef("person_id"), first_day__lte=day, last_day__gte=day)
+    # A sign-in after a rehire also comes after the old termination was entered.
+    preceding = terminations.filter(
+        employment__person=OuterRef("person_id"),
+        effective_on__lte=day,
+        recorded_at__gt=OuterRef("at"),
+    )
+    return (
+        Entry.objects.filter(action=Action.LOGIN, event=Event.SIGNED_IN.name)
+        .filter(at__gte=start, at__lt=end)
+        .filter(
+            Q(person_id__in=absences.values("person_id"))
+            | Q(person_id__in=terminations.values("employment__person_id"))
+        )
+        .annotate(day=TruncDate("at"))
+        .annotate(
+            absence_id=Subquery(covering.order_by("recorded_at").values("pk")[:1]),
+            termination_id=Subquery(preceding.order_by("recorded_at").values("pk")[:1]),
+        )
+        .filter(Q(absence_id__isnull=False) | Q(termination_id__isnull=False))
+        .order_by("-pk")
+    )
+
+
+def explained(entries: Iterable[Any], access: Access) -> Iterator[LateSignIn]:
+    """`entries` come from `late_sign_ins`. Dates show only to those who may see them anyway."""
+    for batch in batched(entries):
+        absences = Absence.objects.select_related("person").in_bulk(
+            {entry.absence_id for entry in batch} - {None}
+        )
+        terminations = Termination.objects.select_related("employment__person").in_bulk(
+            {entry.termination_id for entry in batch} - {None}
+        )
+        for entry in batch:
+            if termination := terminations.get(entry.termination_id):
+                person, entered_at = termination.employment.person, termination.recorded_at
+                cause = _after(termination, access)
+            else:
+                absence = absences[entry.absence_id]
+                # If it was on record by then, it was a later change that took in the day.
+                is_new = absence.recorded_at > entry.at
+                entered_at = absence.recorded_at if is_new else absence.changed_at
+                person, cause = absence.person, _inside(absence, access)
+            yield LateSignIn(entry, cause, entered_at, _origin(entry, person, access))
+
+
+def table_of(sign_ins: Iterable[LateSignIn]) -> Table:
+    headers = (_("sign-in"), _("person"), _("cause"), _("entered"), _("channel"), _("audit entry"))
+    rows = (
+        [s.entry.at, s.entry.label, s.cause, s.entered_at, s.origin, s.entry.pk] for s in sign_ins
+    )
+    return Table(_("Late entries"), [capfirst(header) for header in headers], rows)
+
+
+def _after(termination: Termination, access: Access) -> str:
+    if not access.reaches("employees:read:work", termination.employment.person):
+        return _("After a termination")
+    return _("After a termination, from %(day)s") % {"day": date_format(termination.effective_on)}
+
+
+def _inside(absence: Absence, access: Access) -> str:
+    if not access.reaches("employees:read:absences", absence.person):
+        return _("Inside an absence")
+    days = {"first": date_format(absence.first_day), "last": date_format(absence.last_day)}
+    return _("Inside an absence, from %(first)s to %(last)s") % days
+
+
+def _origin(entry: Entry, person: Person, access: Access) -> str:
+    address = entry.address if access.reaches("audit:read", person) else ""
+    return " · ".join(filter(None, (str(Channel(entry.channel).label), address)))

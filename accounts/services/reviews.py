@@ -1,0 +1,247 @@
+"""Access reviews: listing grants as they stand, keeping or revoking each, and closing."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from datetime import timedelta
+
+from django.core.exceptions import ValidationError
+from django.db.models import Q, QuerySet
+from django.utils.translation import gettext as _
+
+from accounts.acts import Act, acting, find, record_refusal
+from accounts.models import Account, ApiKey, Grant, Outcome, Review, ReviewItem, Role, RoleCode
+from accounts.permissions import Scope
+from accounts.policy.rules import Refused
+from accounts.queries import reviews
+from accounts.queries.reviews import CODE
+from accounts.services import grants
+from audit import trail
+from audit.actions import Event, Routine
+from audit.actor import NO_REASON, Actor, Reason
+from config.batches import BATCH_SIZE, batched, matching
+from config.values import LARGEST_ID, FieldErrors, clean_name, fold, invalid
+from personnel.models import Area
+
+DORMANT_AFTER = timedelta(days=90)
+# Each revocation is checked against the rules by itself, while everyone else waits to write.
+MOST_REVOKED_AT_ONCE = 200
+
+
+@dataclass
+class Decided:
+    count: int = 0
+    # Each grant that was left as it was, and why.
+    skipped: list[tuple[ReviewItem, str]] = field(default_factory=list)
+
+
+def open_review(
+    actor: Actor,
+    *,
+    name: str,
+    role_ids: Collection[int] = (),
+    area_ids: Collection[int] = (),
+    why: Reason = NO_REASON,
+) -> Review:
+    """Review those roles in those areas, and their holders' special permissions. None is all."""
+    with acting(actor, why, Routine.REVIEW) as act:
+        act.require(CODE)
+        errors = FieldErrors()
+        with errors.on("name"):
+            name = clean_name(name)
+        errors.raise_any()
+        roles = [find(Role.objects.all(), pk, "roles") for pk in role_ids]
+        areas = [find(Area.objects.all(), pk, "areas") for pk in area_ids]
+        review = Review.objects.create(
+            name=name,
+            roles=[role.name for role in roles],
+            areas=[area.name for area in areas],
+            opened_at=act.now,
+            opened_by=act.actor.username,
+        )
+        size = 0
+        for items in batched(_items(act, review, _reviewable(act, roles, areas))):
+            size += len(ReviewItem.objects.bulk_create(items))
+        if not size:
+            raise ValidationError(_("Nobody holds those roles in those areas."), "empty_review")
+        after = {"roles": review.roles, "areas": review.areas, "rows": size}
+        act.record(Event.REVIEW_OPENED, review, after={k: v for k, v in after.items() if v})
+        return review
+
+
+def keep(
+    actor: Actor, *, review_id: int, item_ids: Collection[int], why: Reason = NO_REASON
+) -> Decided:
+    with acting(actor, why, Routine.REVIEW) as act:
+        review, decided = _open(act, review_id), Decided()
+        for items in batched(_decidable(act, review, item_ids, [Outcome.PENDING], decided)):
+            _settle(act, review, items, Outcome.KEPT)
+            decided.count += len(items)
+        return decided
+
+
+def revoke(
+    actor: Actor, *, review_id: int, item_ids: Collection[int], why: Reason = NO_REASON
+) -> Decided:
+    """End each grant now, under the usual rules. One that was kept can still be revoked."""
+    with acting(actor, why, Routine.REVIEW) as act:
+        review, decided = _open(act, review_id), Decided()
+        if len(item_ids) > MOST_REVOKED_AT_ONCE:
+            message = _("Revoke at most %(n)d grants at a time.") % {"n": MOST_REVOKED_AT_ONCE}
+            raise invalid("items", message, "too_many")
+        items = _decidable(act, review, item_ids, [Outcome.PENDING, Outcome.KEPT], decided)
+        # Loans come first, or they would fall with their source before their own turn.
+        for item in sorted(items, key=lambda item: -item.grant_id):
+            try:
+                grants.end_grant(
+                    act.actor, grant_id=item.grant_id, why=replace(why, text=act.reason)
+                )
+            except Refused as refusal:
+                decided.skipped.append((item, str(refusal)))
+            except ValidationError as error:
+                decided.skipped.append((item, " ".join(error.messages)))
+            else:
+                _settle(act, review, [item], Outcome.REVOKED)
+                decided.count += 1
+        return decided
+
+
+def close_review(actor: Actor, *, review_id: int, why: Reason = NO_REASON) -> Review:
+    """Grants that nobody decided stay in force, and the evidence says why each was not."""
+    with acting(actor, why, Routine.REVIEW) as act:
+        review = _open(act, review_id)
+        if not reviews.reaches_all_of(review, act.access):
+            message = _("This review has grants outside your scope, so you cannot close it.")
+            raise Refused(message, permission=CODE)
+        pending = review.items.filter(outcome=Outcome.PENDING)
+        ended = pending.with_state(act.today).filter(Q(state=Outcome.ENDED))
+        pending.filter(pk__in=ended.values("pk")).update(outcome=Outcome.ENDED)
+        # The actor reaches every holder, so only their own grants can lack a reviewer.
+        own = Account.objects.filter(pk=act.access.account_id or 0).first()
+        if own and not reviews.has_other_reviewer(own, reviews.reviewers(act.today)):
+            pending.filter(account=own).update(outcome=Outcome.NO_REVIEWER)
+        pending.update(outcome=Outcome.UNDECIDED)
+        review.closed_at, review.closed_by = act.now, act.actor.username
+        review.save()
+        tally = reviews.tallies([review], act.access)[review.pk]
+        after = {
+            "kept": tally[Outcome.KEPT],
+            "revoked": tally[Outcome.REVOKED],
+            "undecided": tally[Outcome.UNDECIDED] + tally[Outcome.NO_REVIEWER],
+        }
+        act.record(Event.REVIEW_CLOSED, review, after=after)
+        return review
+
+
+def review_closed() -> ValidationError:
+    return ValidationError(_("This review is closed and cannot be changed."), "review_closed")
+
+
+def _open(act: Act, review_id: int) -> Review:
+    act.require(CODE)
+    act.subject = review = find(reviews.reviews_for(act.access), review_id)
+    if review.closed_at:
+        raise review_closed()
+    return review
+
+
+def _decidable(
+    act: Act, review: Review, item_ids: Collection[int], states: Sequence[str], decided: Decided
+) -> Iterator[ReviewItem]:
+    """Those of the items that the actor may decide now. The rest go into `decided.skipped`."""
+    wanted, found = {pk for pk in item_ids if 0 < pk <= LARGEST_ID}, 0
+    rows = reviews.items_of(review, act.access).select_related("account__person")
+    for item in matching(rows, "pk", sorted(wanted)):
+        found += 1
+        if item.state not in states:
+            message = _("It is no longer pending: %(state)s.")
+            decided.skipped.append((item, message % {"state": item.shown_outcome.label}))
+        elif act.access.is_self(item.account):
+            refusal = Refused(_("Nobody decides their own grants."), rule=5)
+            record_refusal(act.actor, refusal, item.account)
+            decided.skipped.append((item, str(refusal)))
+        else:
+            yield item
+    if not found or found < len(set(item_ids)):
+        raise invalid("items", _("Choose grants from this review's list."), "not_found")
+
+
+def _settle(act: Act, review: Review, items: Sequence[ReviewItem], outcome: Outcome) -> None:
+    ReviewItem.objects.filter(pk__in=[item.pk for item in items]).update(
+        outcome=outcome, decided_at=act.now, decided_by=act.actor.username, note=act.reason
+    )
+    trail.append(
+        [
+            act.entry(
+                Event.REVIEW_DECIDED,
+                item.account,
+                thing=item,
+                after={"review": review, "granted": item.granted, "outcome": outcome.value},
+            )
+            for item in items
+        ]
+    )
+
+
+def _reviewable(act: Act, roles: Sequence[Role], areas: Sequence[Area]) -> QuerySet[Grant]:
+    # A denial gives nothing, and revoking one in bulk would hand out access.
+    held = Grant.objects.unexpired(act.today).of_current_holders(act.today).filter(is_denial=False)
+    found = held.filter(act.access.accounts(CODE, via="account"))
+    if areas:
+        found = found.filter(account__person__area__in=areas)
+    if roles:
+        holders = held.filter(role__in=roles).values("account_id")
+        found = found.filter(Q(role__in=roles) | Q(role=None, account__in=holders))
+    return found.select_related(
+        "role", "permission", "account__person__area", "account__person__position"
+    )
+
+
+def _items(act: Act, review: Review, reviewable: QuerySet[Grant]) -> Iterator[ReviewItem]:
+    sensitive = _SensitiveCodes(act)
+    role_of_position = dict(Role.objects.exclude(position=None).values_list("position_id", "pk"))
+    # A program works with its key and never signs in.
+    programs = set(ApiKey.objects.usable(act.today).values_list("account_id", flat=True))
+    for grant in reviewable.order_by("pk").iterator(BATCH_SIZE):
+        account, person, role = grant.account, grant.account.person, grant.role
+        position_id = person.position_id if person else None
+        idle_for = act.now - (account.last_login or account.created_at)
+        granted = str(grant) if grant.scope == Scope.ALL else f"{grant} ({grant.scope})"
+        codes = sensitive.of(grant)
+        yield ReviewItem(
+            review=review,
+            grant=grant,
+            account=account,
+            holder=account.full_name,
+            username=account.username,
+            search_key=f"{(person or account).search_key}  {fold(granted)}",
+            area=person.area.name if person else "",
+            position=str(person.position or "") if person else "",
+            granted=granted,
+            last_sign_in=account.last_login,
+            sensitive_codes=codes,
+            is_dormant=idle_for > DORMANT_AFTER and account.pk not in programs,
+            is_sensitive=bool(codes),
+            is_endless=role is None and grant.last_day is None,
+            is_mismatched=role is not None
+            and (
+                role.position_id not in (None, position_id)
+                or role_of_position.get(position_id, role.pk) != role.pk
+            ),
+        )
+
+
+class _SensitiveCodes:
+    """The sensitive codes that come with each grant, worked out once for each role."""
+
+    def __init__(self, act: Act) -> None:
+        self._catalogue = act.access.catalogue
+        self._of_role: defaultdict[int, set[str]] = defaultdict(set)
+        for role_id, held in RoleCode.objects.current().values_list("role_id", "permission__code"):
+            self._of_role[role_id] |= self._under(held)
+
+    def of(self, grant: Grant) -> list[str]:
+        return sorted(self._of_role[grant.role_id] if grant.role_id else self._under(str(grant)))
+
+    def _under(self, held: str) -> set[str]:
+        return set(filter(self._catalogue.is_sensitive, self._catalogue.covered_by(held)))

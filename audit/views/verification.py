@@ -1,0 +1,45 @@
+"""Verifying the trail from the browser, a stretch at a time so that no request runs long."""
+
+from contextlib import suppress
+from datetime import datetime, timedelta
+
+from django.core import signing
+from django.http import HttpResponse
+from django.shortcuts import redirect, render
+from django.urls import reverse
+from django.utils.translation import gettext as _
+
+from audit import chain, verification
+from audit.chain import START, Broken, Mark
+from config.web.guards import needs
+from config.web.pages import done
+from config.web.requests import Request
+
+ENTRIES_PER_REQUEST = 100_000
+_RESUMABLE_FOR = timedelta(minutes=15)
+_SALT = "audit.verification"
+
+
+@needs("audit:read")
+def verify(request: Request) -> HttpResponse:
+    if request.method != "POST":
+        return redirect("audit")
+    start, began = _left_off(request)
+    try:
+        for reached in verification.verify(start=start, began=began):
+            if reached.length - start.length >= ENTRIES_PER_REQUEST:
+                token = signing.dumps([str(reached), began.isoformat()], salt=_SALT)
+                context = {"done": reached.length, "total": chain.head().length, "token": token}
+                return render(request, "audit/verifying.html", context)
+    except Broken:
+        return redirect("audit")  # Which tells the fault to whoever opens it.
+    return done(request, _("The whole trail was verified."), reverse("audit"))
+
+
+def _left_off(request: Request) -> tuple[Mark, datetime]:
+    """The token is signed, so nobody can have a stretch skipped."""
+    with suppress(signing.BadSignature):
+        token = request.POST.get("resume", "")
+        reached, began = signing.loads(token, salt=_SALT, max_age=_RESUMABLE_FOR)
+        return Mark.parse(reached), datetime.fromisoformat(began)
+    return START, request.now
