@@ -11,9 +11,13 @@ from accounts.models.roles import Role
 from config.values import NAME_MAX_LENGTH
 
 
+def _idle_since(now: datetime) -> datetime:
+    return now - timedelta(minutes=settings.GAFETE_LOGIN_IDLE_MINUTES)
+
+
 class LoginQuerySet(models.QuerySet["Login"]):
     def open(self, now: datetime) -> Self:
-        idle_since = now - timedelta(minutes=settings.GAFETE_LOGIN_IDLE_MINUTES)
+        idle_since = _idle_since(now)
         return self.filter(Q(kind=Login.Kind.TOKEN) | Q(seen_at__gt=idle_since), expires_at__gt=now)
 
 
@@ -40,12 +44,19 @@ class Login(models.Model):
 
     objects = LoginQuerySet.as_manager()
 
+    # Annotated when a request is checked: the end of the latest absence that has begun.
+    away_until: date | None = None
+
     class Meta:
         verbose_name = _("open login")
         verbose_name_plural = _("open logins")
 
     def __str__(self) -> str:
         return f"{self.account_id}: {self.kind}"
+
+    def is_open(self, now: datetime) -> bool:
+        is_idle = self.kind == Login.Kind.BROWSER and self.seen_at <= _idle_since(now)
+        return self.expires_at > now and not is_idle
 
 
 class ApiKeyQuerySet(models.QuerySet["ApiKey"]):

@@ -5,15 +5,16 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from django.db.models import FilteredRelation, Q
+from django.db.models import FilteredRelation, Q, QuerySet
 from django.db.models.functions import Coalesce
 
 from accounts.models import Account, Grant, Role
 from accounts.permissions import EVERYTHING, SCOPE_WIDTH, Scope, covers, lies_under
 from accounts.policy.catalogue import Catalogue
 from config.batches import matching
+from config.prepared import prepared
 from personnel.models import Person
 
 
@@ -193,9 +194,26 @@ def _rank(holdings: Sequence[Holding]) -> int:
     return max((held.level or 0 for held in holdings), default=0)
 
 
-def holdings_of(account_ids: Iterable[int], day: date) -> defaultdict[int, list[Holding]]:
+def holdings_of(account_ids: Sequence[int], day: date) -> defaultdict[int, list[Holding]]:
     """Each account's holdings, in one query however many roles they have."""
-    rows = (
+    rows: Iterable[tuple[Any, ...]]
+    if len(account_ids) == 1:
+        rows = _holdings_of_one(account_ids[0], day)
+    else:
+        rows = matching(_holding_rows(day), "account_id", account_ids)
+    holdings = defaultdict(list)
+    for account_id, *values in rows:
+        holdings[account_id].append(Holding(*values))
+    return holdings
+
+
+@prepared
+def _holdings_of_one(account_id: int, day: date) -> QuerySet[Grant, tuple[Any, ...]]:
+    return _holding_rows(day).filter(account_id=account_id)
+
+
+def _holding_rows(day: date) -> QuerySet[Grant, tuple[Any, ...]]:
+    return (
         Grant.objects.unexpired(day)
         .alias(held=FilteredRelation("role__codes", condition=Q(role__codes__removed_at=None)))
         .values_list(
@@ -214,10 +232,6 @@ def holdings_of(account_ids: Iterable[int], day: date) -> defaultdict[int, list[
             "last_day",
         )
     )
-    holdings = defaultdict(list)
-    for account_id, *values in matching(rows, "account_id", account_ids):
-        holdings[account_id].append(Holding(*values))
-    return holdings
 
 
 def access_of(account: Account, day: date, picked_role_id: int | None = None) -> Access:

@@ -3,10 +3,10 @@
 import secrets
 from collections.abc import Iterable
 from dataclasses import replace
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
 
 from django.conf import settings
-from django.db.models import Exists, OuterRef
+from django.db.models import OuterRef, QuerySet, Subquery
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
@@ -19,6 +19,7 @@ from accounts.services.signin import SignInRefused
 from audit.actions import Event, Routine
 from audit.actor import NO_REASON, Actor, Reason
 from config.batches import batched
+from config.prepared import prepared
 from config.values import invalid
 from personnel.models import Absence
 
@@ -50,18 +51,10 @@ def open_login(visitor: Actor, *, account: Account, kind: Login.Kind) -> Login:
 def resume(key: str, kind: Login.Kind, now: datetime) -> Login | None:
     """The login behind a cookie or token, if it is open and its account still works."""
     today = timezone.localdate(now)
-    absences = Absence.objects.filter(person=OuterRef("account__person"))
-    longest = timezone.localdate(now - timedelta(hours=settings.GAFETE_LOGIN_HOURS))
-    login = (
-        Login.objects.open(now)
-        .filter(key=key, kind=kind)
-        .select_related("account__person")
-        .annotate(was_away=Exists(absences.overlapping(longest, today)))
-        .first()
-    )
-    if login is None:
+    login = next(iter(_login_with(key, kind.value, today)), None)
+    if login is None or not login.is_open(now):
         return None
-    if not _still_works(login, now, was_away=vars(login)["was_away"]):
+    if not _still_works(login, today):
         login.delete()
         return None
     if kind == Login.Kind.BROWSER and now - login.seen_at >= SEEN_EVERY:
@@ -69,13 +62,23 @@ def resume(key: str, kind: Login.Kind, now: datetime) -> Login | None:
     return login
 
 
-def _still_works(login: Login, now: datetime, *, was_away: bool) -> bool:
-    today, person = timezone.localdate(now), login.account.person
-    if person is not None:
-        # A booked absence revokes the login even if it was over before the next request.
-        since = timezone.localdate(login.started_at)
-        if was_away and Absence.objects.filter(person=person).overlapping(since, today).exists():
-            return False
+@prepared
+def _login_with(key: str, kind: str, today: date) -> QuerySet[Login]:
+    begun = Absence.objects.standing().filter(
+        person=OuterRef("account__person"), first_day__lte=today
+    )
+    return (
+        Login.objects.filter(key=key, kind=kind)
+        .select_related("account__person")
+        .annotate(away_until=Subquery(begun.order_by("-last_day").values("last_day")[:1]))
+    )
+
+
+def _still_works(login: Login, today: date) -> bool:
+    # A booked absence revokes the login even if it was over before the next request.
+    if login.away_until and login.away_until >= timezone.localdate(login.started_at):
+        return False
+    if person := login.account.person:
         person.status_day, person.absence_kind = today, None
     return not closed_gates(login.account, today)
 

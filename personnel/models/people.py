@@ -8,6 +8,7 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from config import values
+from config.prepared import prepared
 from personnel.models.absences import Absence, AbsenceKind
 from personnel.models.catalogues import Area, Position
 
@@ -129,5 +130,9 @@ class Person(models.Model):
         """The effective status, worked out from the dates."""
         if self.status_day == day or self.is_terminated(day):
             return Status.of(day, self.ends_on, [self.absence_kind])
-        kinds = Absence.objects.covering(day).filter(person=self).values_list("kind", flat=True)
-        return Status.of(day, self.ends_on, list(kinds))
+        return Status.of(day, self.ends_on, _absence_kinds(self.pk, day))
+
+
+@prepared
+def _absence_kinds(person_id: int, day: date) -> models.QuerySet[Absence, str]:
+    return Absence.objects.covering(day).filter(person_id=person_id).values_list("kind", flat=True)

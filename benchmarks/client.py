@@ -1,0 +1,62 @@
+"""A small HTTP client for a server on this machine: one kept-alive connection, with cookies."""
+
+import json
+import time
+from dataclasses import dataclass
+from http.client import HTTPConnection
+from http.cookies import SimpleCookie
+from typing import Any
+from urllib.parse import urlencode
+
+
+@dataclass(frozen=True)
+class Answer:
+    status: int
+    body: bytes
+    seconds: float
+
+
+class Client:
+    def __init__(self, port: int) -> None:
+        self.connection = HTTPConnection("127.0.0.1", port, timeout=120)
+        self.cookies: SimpleCookie = SimpleCookie()
+        self.headers = {"Accept-Language": "es"}
+
+    def send(self, method: str, path: str, body: str | None = None, kind: str = "") -> Answer:
+        cookie = "; ".join(f"{name}={morsel.coded_value}" for name, morsel in self.cookies.items())
+        headers = self.headers | {"Cookie": cookie} | ({"Content-Type": kind} if kind else {})
+        started = time.perf_counter()
+        self.connection.request(method, path, body, headers)
+        response = self.connection.getresponse()
+        answer = Answer(response.status, response.read(), time.perf_counter() - started)
+        for header in response.headers.get_all("Set-Cookie") or []:
+            self.cookies.load(header)
+        return answer
+
+    def get(self, path: str) -> Answer:
+        return _expect(200, path, self.send("GET", path))
+
+    def post(self, path: str, **fields: object) -> Answer:
+        """Send a page's form, which redirects when it succeeds."""
+        body = urlencode({"csrfmiddlewaretoken": self.cookies["csrftoken"].value, **fields})
+        return _expect(
+            302, path, self.send("POST", path, body, "application/x-www-form-urlencoded")
+        )
+
+    def call(self, method: str, path: str, **keys: object) -> Any:
+        answer = self.send(method, path, json.dumps(keys), "application/json")
+        return json.loads(_expect(200, path, answer).body)["data"]
+
+    def sign_in(self, path: str, username: str, password: str) -> Answer:
+        self.get(path)
+        return self.post(path, username=username, password=password)
+
+    def sign_in_to_the_api(self, username: str, password: str) -> None:
+        token = self.call("POST", "/api/auth/login", username=username, password=password)["token"]
+        self.headers["Authorization"] = f"Bearer {token}"
+
+
+def _expect(status: int, path: str, answer: Answer) -> Answer:
+    if answer.status != status:
+        raise RuntimeError(f"{path} answered {answer.status}, not {status}")
+    return answer
