@@ -5,18 +5,30 @@ from contextlib import ExitStack
 from tempfile import TemporaryFile
 
 from django.core.exceptions import BadRequest
-from django.http import FileResponse
+from django.http import FileResponse, HttpResponseBase
+from django.shortcuts import redirect
+from django.urls import reverse
 from django.utils.text import slugify
 
 from accounts.services.exports import record_export
 from config import sheets
 from config.sheets import Format, Table
+from config.web.forms import FilterForm
 from config.web.requests import Request, actor_of
 
 _CONTENT_TYPES = {
     Format.CSV: "text/csv; charset=utf-8",
     Format.XLSX: "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
 }
+
+
+def export_list(
+    request: Request, table: Table, form: FilterForm, *, code: str, list_name: str
+) -> HttpResponseBase:
+    """A filtered list. A bad filter leads back to it, since dropping one would export more."""
+    if not form.is_valid():
+        return redirect(reverse(list_name, query=request.GET))
+    return export(request, table, code=code, filters=form.chosen)
 
 
 def export(

@@ -1,0 +1,122 @@
+from uuid import uuid4
+
+import pytest
+
+from accounts.models import Account
+from accounts.services import credentials
+from personnel.services import registration
+from tests import cast
+from tests.cast import browser_of, day, on
+
+URL = "/people/passwords/"
+
+
+def ids(items):
+    return [item.person.pk for item in items]
+
+
+def submit(client, page, **changes):
+    """Press the button with everything ticked, as the page comes."""
+    data = {"people": ids(page.context["ready"]), "replacing": ids(page.context["replaced"])}
+    return client.post(page.wsgi_request.get_full_path(), {"act_id": uuid4()} | data | changes)
+
+
+def test_a_clerk_works_through_those_without_a_password_a_hundred_at_a_time(
+    hr, django_assert_max_num_queries
+):
+    crowd = cast.crowd(103)
+    client = browser_of(hr)
+
+    with django_assert_max_num_queries(12):
+        page = client.get(URL)
+    first = submit(client, page)
+    second = submit(client, client.get(first.context["back"]))
+
+    assert len(page.content) < 60_000
+    assert [len(batch.context["slips"]) for batch in (first, second)] == [100, 3]
+    assert "3" in first.context["notice"]
+    slips = first.context["slips"] + second.context["slips"]
+    assert {slip.account.person_id for slip in slips} == {person.pk for person in crowd}
+    assert cast.try_sign_in(slips[-1].account.username, slips[-1].password)[1].status_code == 302
+    assert client.get(URL).context["page"].paginator.count == 0
+
+
+def test_the_list_filters_by_area_and_finds_passwords_that_ran_out(hr):
+    [weaver] = cast.crowd(1)
+    [fitter] = cast.crowd(1, area_id=cast.area("Mantenimiento").pk)
+    client = browser_of(hr)
+
+    page = client.get(URL, {"area": fitter.area_id})
+    assert ids(page.context["ready"]) == [fitter.pk]
+    submit(client, page)
+
+    assert ids(client.get(URL).context["ready"]) == [weaver.pk]
+    assert ids(client.get(URL, {"expired": 1}).context["ready"]) == []
+    with on(day(9)):
+        assert ids(browser_of(hr).get(URL, {"expired": 1}).context["ready"]) == [fitter.pk]
+
+
+def test_a_selection_says_first_who_is_skipped_and_whose_password_is_replaced(admin, hr, maria):
+    new, leaver, disabled = cast.crowd(3)
+    cast.terminate(leaver)
+    Account.objects.filter(person=disabled).update(is_enabled=False)
+    fields = cast.PersonFields()
+    bare = registration.register(cast.system(), fields=fields, opens_account=False).person
+    selection = [new, maria, leaver, disabled, bare, hr.person, admin.person]
+    client = browser_of(hr)
+
+    page = client.get(URL, {"people": [*(person.pk for person in selection), 987654]})
+
+    assert ids(page.context["ready"]) == [new.pk]
+    assert ids(page.context["replaced"]) == [maria.pk]
+    assert page.context["out_of_reach"] == 1
+    reasons = {item.person: item.refusal for item in page.context["skipped"]}
+    assert set(reasons) == set(selection[2:])
+    assert len(set(reasons.values())) == 5
+    assert "Regla 1" in reasons[admin.person]
+    assert cast.events(action="PASSWORD_RESET") == []
+
+    slips = submit(client, page).context["slips"]
+    assert {slip.account.person for slip in slips} == {new, maria}
+    assert cast.try_sign_in("007")[1].status_code == 200
+
+
+def test_a_stale_page_never_replaces_a_password_that_it_did_not_warn_of(hr):
+    first, _second = cast.crowd(2)
+    client = browser_of(hr)
+    page = client.get(URL)
+    slip = credentials.reset_password(cast.system(), account_id=first.account.pk)
+
+    assert submit(client, page).url == URL
+
+    assert len(cast.events(action="PASSWORD_RESET")) == 1
+    assert cast.try_sign_in(first.code, slip.password)[1].status_code == 302
+
+
+def test_a_reload_does_not_issue_again(hr, maria):
+    client, act_id = browser_of(hr), uuid4()
+    page = client.get(URL, {"people": maria.pk})
+
+    assert [submit(client, page, act_id=act_id).status_code for _ in range(2)] == [200, 302]
+    assert len(cast.events(action="PASSWORD_RESET")) == 1
+
+
+def test_rank_and_scope_hold_whatever_is_posted(admin, hr):
+    cast.custom_role("Jefe de área", {"users:reset_password": "area"})
+    client = browser_of(cast.hire(role="Jefe de área").account)
+    [near] = cast.crowd(1)
+    [far] = cast.crowd(1, area_id=cast.area("Mantenimiento").pk)
+
+    assert ids(client.get(URL).context["ready"]) == [near.pk]
+    assert far.code not in client.get(URL, {"people": far.pk}).text
+    assert client.post(URL, {"people": [near.pk, far.pk]}).status_code == 302
+    assert browser_of(hr).post(URL, {"replacing": admin.person_id}).status_code == 403
+    assert cast.events(action="PASSWORD_RESET") == []
+
+
+@pytest.mark.parametrize("people", [["x"], ["9" * 30], list(range(1, 102))])
+def test_a_bad_selection_is_an_ordinary_error(hr, people):
+    client = browser_of(hr)
+
+    assert client.get(URL, {"people": people}).url == URL
+    assert client.post(URL, {"people": people}).context["form"].non_field_errors()
