@@ -1,10 +1,13 @@
 """Hashing, generating and judging passwords."""
 
+import re
 import secrets
+import string
 import unicodedata
 from dataclasses import dataclass, field
 from difflib import SequenceMatcher
 from functools import cache
+from pathlib import Path
 
 from django.conf import settings
 from django.contrib.auth import hashers, password_validation
@@ -18,9 +21,11 @@ _TOO_SIMILAR = 0.65
 # No i, l, o, 0 or 1, which are misread on a printed slip.
 _LEGIBLE = "abcdefghjkmnpqrstuvwxyz23456789"
 # Django's list of common passwords is mostly English.
-_COMMON_STEMS = frozenset(
-    {"contrasena", "micontrasena", "password", "clave", "bienvenido", "administrador", "gafete"}
+_COMMON_WORDS = frozenset(
+    {"contrasena", "micontrasena", "password", "clave", "bienvenido", "bienvenida"}
+    | {"admin", "administrador", "gafete"}
 )
+_SHORT_RUN_REPEATED = re.compile(r"(.{1,4})\1+", re.DOTALL)
 
 
 class Hasher(hashers.BCryptSHA256PasswordHasher):
@@ -100,16 +105,30 @@ def _common_passwords() -> set[str]:
     return password_validation.CommonPasswordValidator().passwords
 
 
+@cache
+def _refused_words(blocklist: str) -> frozenset[str]:
+    """Refused alone, and with digits or signs around them."""
+    text = Path(blocklist).read_text("utf-8-sig", errors="replace") if blocklist else ""
+    return _COMMON_WORDS | {fold(line.strip()) for line in text.splitlines() if line.strip()}
+
+
+def _stem(folded: str) -> str:
+    return folded.strip(string.digits + string.punctuation + " ")
+
+
 def _is_common(folded: str) -> bool:
+    words = _refused_words(settings.GAFETE_PASSWORD_BLOCKLIST)
     return (
         folded.strip() in _common_passwords()
-        or folded.rstrip("0123456789.!*") in _COMMON_STEMS
-        or len(set(folded)) == 1
+        or not words.isdisjoint([folded.strip(), _stem(folded)])
+        or bool(_SHORT_RUN_REPEATED.fullmatch(folded))
     )
 
 
 def _resembles(folded: str, full_name: str, username: str) -> bool:
     # Django's validator compares bags of letters and heeds accents; this compares folded runs.
-    name = fold(full_name)
-    parts = {name, name.replace(" ", ""), *name.split(), fold(username)}
-    return any(SequenceMatcher(a=folded, b=part).ratio() >= _TOO_SIMILAR for part in parts)
+    words = fold(full_name).split()
+    parts = {" ".join(words), "".join(words), *words, fold(username)} - {""}
+    return _stem(folded) in parts or any(
+        SequenceMatcher(a=folded, b=part).ratio() >= _TOO_SIMILAR for part in parts
+    )

@@ -158,7 +158,7 @@ def test_the_setting_needs_it_from_a_level_upward(supervisor, settings, level, c
 @pytest.mark.parametrize("by", ["role", "level"])
 def test_a_lower_active_role_does_not_dodge_it(hr, settings, by):
     guest = cast.role("Invitado").pk
-    grants.give_role(cast.system(), account_id=hr.pk, role_id=guest, why=cast.WHY)
+    grants.add_role(cast.system(), account_id=hr.pk, role_id=guest, why=cast.WHY)
     client = cast.browser_of(hr)
     logins.pick_active_role(cast.actor(hr), login_id=Login.objects.get().pk, role_id=guest)
     assert not is_confined(client)
