@@ -42,7 +42,7 @@ def enrol(
             if not one_time_codes.spend_app_code(account, new_code):
                 message = _("That is not the app's code. Check the phone's clock and try again.")
                 raise invalid("new_code", message, "wrong_code")
-            # A sign-in that is under way was checked against the old hash, so it opens no login.
+            # A new salt voids what hangs on the old hash: a sign-in under way, the key on offer.
             account.password = new_hash
             account.save(update_fields=["password"])
             account.logins.exclude(pk=login_id or 0).delete()

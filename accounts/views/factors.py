@@ -1,6 +1,5 @@
 """Enrolling a second factor, renewing its recovery codes, and removing someone's."""
 
-import secrets
 import textwrap
 from base64 import b32encode
 
@@ -13,7 +12,7 @@ from django.views.decorators.debug import sensitive_post_parameters
 from django_otp.plugins.otp_totp.models import TOTPDevice
 
 from accounts.forms.factors import ConfirmForm, EnrolForm, ReplaceForm
-from accounts.models import Account
+from accounts.models import Account, Login
 from accounts.policy.factors import is_enrolled, needs_second_factor
 from accounts.services import factors
 from accounts.views.signin import landing
@@ -24,14 +23,16 @@ from config.web.pages import done, form_page, turn_back
 from config.web.requests import Request, login_of, posted
 
 _PROFILE = "/me/"
-_SEED = "factor_seed"
 
 
 @signed_in
 @sensitive_post_parameters()
 def enrol(request: Request) -> HttpResponse:
-    login, key = login_of(request), _offered_key(request)
-    is_replacing = is_enrolled(login.account_id)
+    login = login_of(request)
+    key, is_replacing = _offered_key(login), is_enrolled(login.account_id)
+    if is_replacing and request.method == "POST" and "otp" not in request.POST:
+        text = _("Your second factor is already on. If you missed the recovery codes, get new ones.")
+        return done(request, text, _PROFILE)
     is_forced = not is_replacing and needs_second_factor(request.access)
     form = (ReplaceForm if is_replacing else EnrolForm)(posted(request))
 
@@ -45,7 +46,6 @@ def enrol(request: Request) -> HttpResponse:
             otp=data.get("otp", ""),
             login_id=login.pk,
         )
-        del request.session[_SEED]
         return _show_codes(request, codes, back=landing(request) if is_forced else _PROFILE)
 
     link = TOTPDevice(user=login.account, key=key.hex()).config_url
@@ -115,10 +115,13 @@ def remove(request: Request, account_id: int) -> HttpResponse:
     )
 
 
-def _offered_key(request: Request) -> bytes:
-    """The same key across reloads, with nothing stored, and none to be read from the cookie."""
-    seed = request.session.setdefault(_SEED, secrets.token_hex(20))
-    return salted_hmac(_SEED, seed, algorithm="sha256").digest()[:20]
+def _offered_key(login: Login) -> bytes:
+    """The same across reloads, with nothing stored.
+
+    Enrolling salts the password's hash anew, so a key in use is never offered again.
+    """
+    seed = f"{login.key} {login.account.password}"
+    return salted_hmac("second factor", seed, algorithm="sha256").digest()[:20]
 
 
 def _show_codes(request: Request, codes: list[str], *, back: str) -> HttpResponse:

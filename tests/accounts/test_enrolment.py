@@ -17,6 +17,7 @@ from tests.accounts.doors import (
     NEW,
     WRONG,
     change_password,
+    copy_of,
     enrol,
     fail,
     is_signed_in,
@@ -56,10 +57,11 @@ def test_the_picture_holds_the_key_shown_which_survives_a_reload(maria):
 
 def test_enrolling_ends_the_other_logins_and_is_audited(maria):
     client, other = cast.browser_of(maria.account), cast.browser_of(maria.account)
+    earlier_cookie = copy_of(client)
     phone = enrol(client)
     assert (is_signed_in(client), is_signed_in(other)) == (True, False)
     assert cast.events(action="CREDENTIAL_CHANGE", actor_name="007") == ["FACTOR_ENROLLED"]
-    assert scan(client).key != phone.key
+    assert scan(earlier_cookie).key != phone.key
 
 
 def test_a_sign_in_under_way_does_not_outlive_enrolling(maria, monkeypatch):

@@ -3,7 +3,7 @@ import pytest
 from accounts.models import Login
 from accounts.policy.rules import Refused
 from accounts.services import accounts, credentials, grants, logins
-from personnel.services import terminations
+from personnel.services import absences, terminations
 from tests import cast
 from tests.accounts.doors import after, change_password, copy_of, is_signed_in, refusal
 
@@ -107,6 +107,27 @@ def test_what_was_booked_ends_a_login_at_midnight_with_the_task_stopped(maria, l
         assert is_signed_in(client)
         with after(hours=2, seconds=1):
             assert not is_signed_in(client)
+
+
+def test_a_booked_absence_that_began_and_was_undone_leaves_the_login_dead(maria, long_logins):
+    first, second = maria, cast.hire()
+    clients = [cast.browser_of(person.account) for person in (first, second)]
+    cast.absent(first, 1, 3)
+    booked = cast.absent(second, 1, 3)
+    with cast.on(cast.day(1)):
+        absences.return_early(cast.system(), person_id=first.pk)
+        absences.cancel_absence(cast.system(), absence_id=booked.pk, why=cast.WHY)
+        assert [is_signed_in(client) for client in clients] == [False, False]
+        assert refusal(first.code) is None
+
+
+def test_a_booked_termination_that_began_and_was_voided_leaves_it_dead(maria, long_logins):
+    client = cast.browser_of(maria.account)
+    cast.terminate(maria, 1)
+    with cast.on(cast.day(2)):
+        terminations.void_termination(cast.system(), person_id=maria.pk, why=cast.WHY)
+        assert not is_signed_in(client)
+        assert refusal("007") is None
 
 
 def test_signing_out_takes_a_post_and_kills_copies_of_the_cookie(maria):
