@@ -31,7 +31,9 @@ def enrol(request: Request) -> HttpResponse:
     login = login_of(request)
     key, is_replacing = _offered_key(login), is_enrolled(login.account_id)
     if is_replacing and request.method == "POST" and "otp" not in request.POST:
-        text = _("Your second factor is already on. If you missed the recovery codes, get new ones.")
+        text = _(
+            "Your second factor is already on. If you missed the recovery codes, get new ones."
+        )
         return done(request, text, _PROFILE)
     is_forced = not is_replacing and needs_second_factor(request.access)
     form = (ReplaceForm if is_replacing else EnrolForm)(posted(request))

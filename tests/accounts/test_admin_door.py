@@ -32,7 +32,11 @@ def test_an_absent_administrator_stays_out(admin):
 def test_it_takes_every_permission_and_a_refusal_is_audited(hr):
     assert cast.browser_of(hr).get("/admin/").status_code == 403
     entry = Entry.objects.get(event="REFUSED")
-    assert (entry.actor_name, entry.channel, entry.after) == ("rrhh", "admin", {"permission": "*:*"})
+    assert (entry.actor_name, entry.channel, entry.after) == (
+        "rrhh",
+        "admin",
+        {"permission": "*:*"},
+    )
 
 
 def test_its_password_form_changes_nothing_by_itself(admin):

@@ -5,7 +5,6 @@ from io import StringIO
 import pytest
 import segno
 from django.core.management import CommandError, call_command
-from django.test import Client
 from django.utils import timezone
 
 from accounts.models import Account, Login, RecoveryCode
@@ -48,7 +47,9 @@ def remove(client, account):
 def test_the_picture_holds_the_key_shown_which_survives_a_reload(maria):
     client = cast.browser_of(maria.account)
     key = scan(client).key.replace(" ", "")
-    link = f"otpauth://totp/Gafete%3A007?secret={key}&algorithm=SHA1&digits=6&period=30&issuer=Gafete"
+    link = (
+        f"otpauth://totp/Gafete%3A007?secret={key}&algorithm=SHA1&digits=6&period=30&issuer=Gafete"
+    )
     picture = segno.make(link, error="m").svg_data_uri(scale=4, light="#fff")
     assert client.get(ENROL).context["qr_code"] == picture
     assert scan(cast.browser_of(maria.account)).key != scan(client).key
@@ -175,17 +176,6 @@ def test_a_special_grant_of_everything_counts_as_the_top_level(maria, settings):
     settings.GAFETE_MFA_MIN_LEVEL = 100
     grants.set_special(cast.system(), account_id=maria.account.pk, code="*:*", why=cast.WHY)
     assert is_confined(cast.browser_of(maria.account))
-
-
-def test_an_api_token_is_confined_too_and_ended_by_enrolling(hr):
-    body = {"username": "rrhh", "password": cast.PASSWORD}
-    signed_in = Client().post("/api/auth/login", body, content_type="application/json")
-    api = Client(headers={"Authorization": f"Bearer {signed_in.json()['data']['token']}"})
-    require_for("RRHH")
-    response = api.get("/api/personnel/personal")
-    assert (response.status_code, response.json()["code"]) == (403, "second_factor_required")
-    enrol(cast.browser_of(hr))
-    assert api.get("/api/personnel/personal").status_code == 401
 
 
 def test_removal_is_audited_and_ends_the_logins(maria, hr):

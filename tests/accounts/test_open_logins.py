@@ -115,7 +115,7 @@ def test_a_booked_absence_that_began_and_was_undone_leaves_the_login_dead(maria,
     cast.absent(first, 1, 3)
     booked = cast.absent(second, 1, 3)
     with cast.on(cast.day(1)):
-        absences.return_early(cast.system(), person_id=first.pk)
+        absences.record_return(cast.system(), person_id=first.pk)
         absences.cancel_absence(cast.system(), absence_id=booked.pk, why=cast.WHY)
         assert [is_signed_in(client) for client in clients] == [False, False]
         assert refusal(first.code) is None

@@ -52,7 +52,8 @@ def test_a_weak_or_unhashable_password_is_refused_with_its_reason(text, complain
 
 
 @pytest.mark.parametrize(
-    "text", ["pez azul 7", "solominusculas", "8302749165", "🐟 y 🐢 en el 🌊", "maría teje de noche"]
+    "text",
+    ["pez azul 7", "solominusculas", "8302749165", "🐟 y 🐢 en el 🌊", "maría teje de noche"],
 )
 def test_there_are_no_composition_rules(text):
     assert passwords.matches(text, choose(text).hash)

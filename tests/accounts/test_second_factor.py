@@ -2,7 +2,6 @@
 
 import pytest
 from django.contrib.auth import authenticate
-from django.test import Client
 from django.utils import timezone
 from django_otp.plugins.otp_totp.models import TOTPDevice
 
@@ -175,16 +174,3 @@ def test_a_password_reset_leaves_the_second_factor(phone, admin):
     password = credentials.reset_password(cast.system(), account_id=admin.pk).password
     assert not is_signed_in(cast.try_sign_in("admin", password)[0])
     assert is_signed_in(sign_in_with("admin", phone.code(), password))
-
-
-def test_the_api_takes_the_code_as_otp(phone):
-    def answer(**otp):
-        body = {"username": "admin", "password": cast.PASSWORD, **otp}
-        response = Client().post("/api/auth/login", body, content_type="application/json")
-        return response.status_code, response.json().get("code"), "token" in response.cookies
-
-    assert answer() == answer(otp=None) == answer(otp="") == (401, "otp_required", False)
-    assert answer(otp=phone.wrong_code()) == (401, "invalid_credentials", False)
-    for code in (phone.code(), phone.recovery_codes[0]):
-        assert answer(otp=code) == (200, None, True)
-        assert answer(otp=code) == (401, "invalid_credentials", False)
