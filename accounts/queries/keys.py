@@ -1,0 +1,35 @@
+"""An account's API keys, and what the reader could do about them."""
+
+from dataclasses import dataclass
+
+from accounts.models import Account, ApiKey
+from accounts.policy import rules
+from accounts.policy.access import Access
+
+
+@dataclass(frozen=True)
+class KeysPanel:
+    account: Account
+    usable: list[ApiKey]
+    can_issue: bool
+    can_revoke: bool
+
+
+def keys_panel(account: Account, reader: Access, held: Access) -> KeysPanel | None:
+    """`held` is what the account holds. Only a technical account has keys."""
+    if not account.is_technical:
+        return None
+    can_revoke = reader.reaches("users:update", account) and rules.passes(
+        rules.check_manages_access, reader, held
+    )
+    has_left = account.person is not None and account.person.is_terminated(reader.day)
+    usable = ApiKey.objects.usable(reader.day).filter(account=account).order_by("-pk")
+    return KeysPanel(
+        account=account,
+        usable=[] if has_left else list(usable),
+        can_issue=can_revoke
+        and account.is_enabled
+        and not has_left
+        and rules.passes(rules.check_issues_credential, reader, held),
+        can_revoke=can_revoke,
+    )

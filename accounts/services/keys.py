@@ -1,0 +1,92 @@
+"""API keys: other programs' credentials for a technical account."""
+
+import hashlib
+import secrets
+from dataclasses import dataclass, field
+from datetime import date
+
+from django.core.exceptions import ValidationError
+from django.utils.translation import gettext as _
+
+from accounts.acts import acting, find
+from accounts.models import Account, ApiKey
+from accounts.policy import rules
+from accounts.policy.access import access_of
+from accounts.policy.gates import closed_gates
+from audit.actions import Event, Routine
+from audit.actor import NO_REASON, Actor, Reason
+from config.values import FieldErrors, clean_date, clean_name
+
+# It tells a key from a login's token, and lets a secret scanner recognise one.
+PREFIX = "gafete_"
+
+
+@dataclass(frozen=True)
+class IssuedKey:
+    """A key, to be shown once and then forgotten."""
+
+    key: ApiKey
+    secret: str = field(repr=False)
+
+
+def issue_key(
+    actor: Actor,
+    *,
+    account_id: int,
+    name: str,
+    last_day: date | None = None,
+    why: Reason = NO_REASON,
+) -> IssuedKey:
+    secret = PREFIX + secrets.token_hex(24)
+    with acting(actor, why, Routine.API_KEY) as act:
+        account = act.account(account_id, "users:update")
+        rules.check_issues_credential(act.access, access_of(account, act.today))
+        if not account.is_technical:
+            raise ValidationError(_("Only a technical account can have API keys."), "not_technical")
+        if not account.is_enabled:
+            raise ValidationError(_("Enable the account first."), "account_disabled")
+        errors = FieldErrors()
+        with errors.on("name"):
+            name = clean_name(name)
+        with errors.on("last_day"):
+            if last_day and clean_date(last_day) and last_day < act.today:
+                raise ValidationError(_("The last day has already passed."))
+        errors.raise_any()
+        key = ApiKey.objects.create(
+            account=account,
+            name=name,
+            digest=_digest(secret),
+            last_characters=secret[-4:],
+            last_day=last_day,
+            created_at=act.now,
+            created_by=act.actor.username,
+        )
+        after = {"api_key": key, **({"last_day": last_day} if last_day else {})}
+        act.record(Event.KEY_ISSUED, account, thing=key, after=after)
+        return IssuedKey(key, secret)
+
+
+def revoke_key(actor: Actor, *, key_id: int, why: Reason = NO_REASON) -> None:
+    with acting(actor, why, Routine.API_KEY) as act:
+        act.require("users:update")
+        key = find(ApiKey.objects.all(), key_id)
+        account = act.account(key.account_id, "users:update")
+        rules.check_manages_access(act.access, access_of(account, act.today))
+        if key.revoked_at is None:
+            key.revoked_at = act.now
+            key.save()
+            act.record(Event.KEY_REVOKED, account, thing=key, before={"api_key": key})
+
+
+def account_behind(secret: str, day: date) -> Account | None:
+    """The account of a usable key, if its gates are open. Its password plays no part."""
+    usable = ApiKey.objects.usable(day).select_related("account__person")
+    try:
+        account = usable.get(digest=_digest(secret)).account
+    except ApiKey.DoesNotExist:
+        return None
+    return None if closed_gates(account, day) else account
+
+
+def _digest(secret: str) -> str:
+    return hashlib.sha256(secret.encode(errors="replace")).hexdigest()
