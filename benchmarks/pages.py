@@ -1,0 +1,60 @@
+"""Each page's time against the yardstick's, with their requests interleaved."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from statistics import median
+from typing import Any, NamedTuple
+from urllib.parse import urlencode
+
+from benchmarks.client import Client
+from benchmarks.results import Result
+from benchmarks.servers import PASSWORD, Server
+
+YARDSTICK_PATH = "/admin/yardstick/employee/"
+WARM_UP = 3
+
+
+class Work(NamedTuple):
+    name: str
+    path: str
+    # At 10,000 people, and at 100,000.
+    targets: tuple[float, float] = (0.35, 1)
+
+
+def works(plant: dict[str, Any]) -> list[Work]:
+    worker = plant["workers"][-1]
+    statuses = ("Activo", "Incapacitado", "Inactivo", "Baja")
+    check = f"/api/usuarios/{worker['account']}/tiene-permiso/production:read"
+    return [
+        Work("Staff list", "/people/"),
+        *(Work(f"Staff list, {status}", f"/people/?status={status}") for status in statuses),
+        Work("Search for a full name", f"/people/?{urlencode({'q': plant['name']})}"),
+        Work("Search for two letters", "/people/?q=ma"),
+        Work("Person page", f"/people/{worker['person']}/"),
+        Work("Audit page", "/audit/"),
+        Work("Dashboard", "/", (0.6, 2)),
+        Work("Shift board", "/board/", (0.6, 2)),
+        Work("Permission check", check, (0.1, 0.1)),
+    ]
+
+
+def measure(
+    gafete: Server, yardstick: Server, plant: dict[str, Any], *, is_large: bool, rounds: int
+) -> Iterator[Result]:
+    stock, browser, program = Client(yardstick.port), Client(gafete.port), Client(gafete.port)
+    stock.sign_in("/admin/login/", "admin", PASSWORD)
+    browser.sign_in("/login/", plant["clerks"][0]["username"], PASSWORD)
+    program.sign_in_to_the_api(plant["clerks"][0]["username"], PASSWORD)
+    times, sizes = defaultdict(list), {}
+    for _round in range(WARM_UP + rounds):
+        for work in works(plant):
+            times[YARDSTICK_PATH].append(stock.get(YARDSTICK_PATH).seconds)
+            answer = (program if work.path.startswith("/api/") else browser).get(work.path)
+            times[work.path].append(answer.seconds)
+            sizes[work.path] = len(answer.body)
+    unit = median(times[YARDSTICK_PATH][WARM_UP:])
+    for work in works(plant):
+        seconds = median(times[work.path][WARM_UP:])
+        detail = f"{seconds * 1000:.1f} ms / {unit * 1000:.1f} ms, {sizes[work.path] // 1000} KB"
+        yield Result(work.name, seconds / unit, work.targets[is_large], detail)
+    yield Result("Largest page, KB", max(sizes.values()) / 1000, 60, unit="")
