@@ -13,6 +13,7 @@ from accounts.models import Account, AccountHistory
 from accounts.passwords import Password
 from accounts.policy import rules
 from accounts.policy.access import access_of
+from accounts.policy.factors import is_enrolled
 from accounts.services.logins import revoke_logins
 from accounts.services.signin import accept_try
 from audit.actions import Event, Routine
@@ -42,7 +43,12 @@ def change_password(
     with acting(actor, why, Routine.PASSWORD) as act:
         account = find(Account.objects.select_related("person"), act.access.account_id)
         if accept_try(act, account, is_right=is_right and account.password == tried.password):
+            failures = account.failed_attempts
             store(act, account, password)
+            if is_enrolled(account.pk):
+                # The password alone must not buy more guesses at the code.
+                account.failed_attempts = failures
+                account.save(update_fields=["failed_attempts"])
             account.logins.exclude(pk=login_id or 0).delete()
             act.record(Event.PASSWORD_CHANGED, account)
             return

@@ -129,6 +129,16 @@ def test_new_recovery_codes_take_both_factors_and_void_the_old(maria):
     assert [is_signed_in(sign_in_with("007", code)) for code in codes] == [False, True]
 
 
+def test_changing_the_password_buys_no_more_guesses_at_the_code(maria):
+    client = cast.browser_of(maria.account)
+    phone = enrol(client)
+    for _ in range(4):
+        client.post("/me/recovery-codes/", {"password": cast.PASSWORD, "otp": phone.wrong_code()})
+    change_password(client)
+    client.post("/me/recovery-codes/", {"password": NEW, "otp": phone.wrong_code()})
+    assert refusal("007", NEW) == "invalid_credentials"
+
+
 def test_a_role_that_needs_it_confines_even_open_logins_until_enrolled(admin, maria):
     client = cast.browser_of(admin)
     require_for("Administrador")
