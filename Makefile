@@ -5,7 +5,7 @@ INSTALLED_DEV := .venv/.installed-dev
 PYTEST := $(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal
 TRANSLATIONS := $(wildcard config/locale/*/LC_MESSAGES/*.po)
 
-.PHONY: run test test-slow test-postgresql test-all lint messages bench constraints
+.PHONY: run test test-slow test-postgresql test-all lint messages bench backup-fixture constraints
 
 # For example: make run ARGS="--host 0.0.0.0 --port 8080"
 run: $(INSTALLED)
@@ -38,6 +38,9 @@ messages: $(INSTALLED_DEV)
 
 bench: $(INSTALLED_DEV)
 	$(BIN)/python -m benchmarks $(ARGS)
+
+backup-fixture: $(INSTALLED_DEV)
+	$(BIN)/python -m tests.config.backups.make
 
 # Pins the newest versions that pyproject.toml allows.
 constraints:

@@ -1,10 +1,15 @@
 """The base of every command: a ready database, and one clear sentence when something fails."""
 
+import fcntl
 import getpass
 import os
 import sys
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
 from typing import Any
 
+from django.conf import settings
 from django.core.exceptions import PermissionDenied, ValidationError
 from django.core.management import BaseCommand, CommandError
 from django.db import DatabaseError
@@ -13,11 +18,13 @@ from django.utils.translation import gettext as _
 
 from accounts.models import Account
 from audit.actor import Actor, Channel
-from config import upgrade
+from config import data_folder, upgrade
 
 
 class Command(BaseCommand):
     requires_system_checks: list[str] = []
+    # Whether `serve` and every other command must be stopped first.
+    runs_alone = False
 
     @property
     def actor(self) -> Actor:
@@ -30,8 +37,9 @@ class Command(BaseCommand):
     def execute(self, *args: Any, **options: Any) -> str | None:
         with translation.override(_terminal_language()):
             try:
-                self.prepare_database()
-                return super().execute(*args, **options)
+                with _using_the_data_folder(alone=self.runs_alone):
+                    self.prepare_database()
+                    return super().execute(*args, **options)
             except ValidationError as error:
                 raise CommandError(sentence_of(error)) from error
             except DatabaseError as error:
@@ -68,6 +76,22 @@ def ask_new_password(*, from_stdin: bool = False) -> str:
     if password != getpass.getpass(_("Repeat the password") + ": "):
         raise CommandError(_("The two passwords do not match."))
     return password
+
+
+@contextmanager
+def _using_the_data_folder(*, alone: bool) -> Iterator[None]:
+    """A restore replaces the keys, which every process has read as it started."""
+    operation = (fcntl.LOCK_EX if alone else fcntl.LOCK_SH) | fcntl.LOCK_NB
+    with ExitStack() as stack:
+        try:
+            stack.enter_context(
+                data_folder.locked(Path(settings.GAFETE_DATA_DIR, "running.lock"), operation)
+            )
+        except BlockingIOError:
+            if alone:
+                raise CommandError(_("Gafete is running: stop it first.")) from None
+            raise CommandError(_("A restore is in progress: try again when it ends.")) from None
+        yield
 
 
 def _sentence_of_os_error(error: OSError) -> str:

@@ -18,8 +18,6 @@ SECRET_FILES = {
     "GAFETE_AUDIT_KEY": "audit.key",
     "GAFETE_SETUP_TOKEN": "setup.token",
 }
-# Every `serve` shares this lock, and a restore needs it for itself.
-SERVING_LOCK = "serving.lock"
 
 
 def prepare(folder: Path) -> Path:
@@ -60,7 +58,10 @@ def create_private(path: Path) -> None:
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """A private draft, which becomes `path` once it is whole and on the disk."""
-    descriptor, name = tempfile.mkstemp(dir=path.parent, prefix=f".{path.name}.", suffix=".draft")
+    try:
+        descriptor, name = tempfile.mkstemp(".draft", f".{path.name[:40]}.", path.parent)
+    except OSError as error:
+        raise OSError(error.errno, error.strerror, str(path)) from error
     draft = Path(name)
     try:
         yield draft

@@ -167,6 +167,11 @@ class Plant:
         assert len(result.stderr.splitlines()) == 1, result.stderr
         return result.stderr
 
+    def bootstrap(self):
+        """Create the administrator "admin" from the console."""
+        names = ("--first-name=Ada", "--last-name=Mena", "--code=admin")
+        self.run("bootstrap", *names, "--password-stdin", stdin=PASSWORD)
+
     def python(self, code):
         """What the code prints, run inside this install with every model imported."""
         return self.run("shell", "--verbosity=0", "--command", code).stdout.strip()

@@ -11,6 +11,7 @@ from audit import trail
 # Each is hourly and idempotent: a daily schedule drifts for good across a daylight-saving gap.
 TASKS = {
     "expire_absences": "personnel.tasks.expire_absences",
+    "nightly_backup": "config.tasks.nightly_backup",
 }
 
 

@@ -1,20 +1,19 @@
 import errno
-import fcntl
 import signal
 import socket
 import sys
 from contextlib import ExitStack
 from typing import Any
 
-from django.conf import settings
 from django.core.management import CommandError, CommandParser
 from django.db import connection
 from django.utils.translation import gettext as _
 
-from config import console, data_folder
+from audit.actor import Actor, Channel
+from config import console
 from config.serving import banner, schedule, single
 from config.serving.children import kept_running
-from personnel import tasks
+from personnel.services import expiry
 
 STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
 
@@ -44,12 +43,10 @@ class Command(console.Command):
             signal.signal(stop_signal, _stop)
         with ExitStack() as stack:
             listener = stack.enter_context(_listen(host, port))
-            in_use = settings.GAFETE_DATA_DIR / data_folder.SERVING_LOCK
-            stack.enter_context(data_folder.locked(in_use, fcntl.LOCK_SH))
             super().prepare_database()
             schedule.install()
             if not no_tasks:
-                tasks.expire_absences()
+                expiry.expire_absences(Actor.system(Channel.TASK))
                 stack.enter_context(kept_running("config.serving.qcluster"))
             if workers == 1:
                 run = single.server_on(listener).run

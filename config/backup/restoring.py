@@ -1,0 +1,158 @@
+"""Replacing an install with a backup, in one transaction."""
+
+import shutil
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import dataclass
+from datetime import datetime
+from pathlib import Path
+
+from django.conf import settings
+from django.core.exceptions import ValidationError
+from django.core.management import call_command
+from django.core.management.commands import migrate
+from django.db import DatabaseError, DataError, IntegrityError, connection, transaction
+from django.db.migrations.loader import MigrationLoader
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from accounts.acts import acting
+from accounts.policy.rules import Refused
+from audit import anchor, chain
+from audit.actions import Event, Routine
+from audit.actor import Actor
+from audit.models import Head
+from config import data_folder, environment, upgrade
+from config.backup import archive, saving, tables
+from personnel.models import Person
+
+
+@dataclass(frozen=True)
+class Restored:
+    made_at: datetime
+    # Where the data that it replaced was put, if there was any.
+    previous: Path | None
+
+
+def restore(actor: Actor, *, path: Path, force: bool = False) -> Restored:
+    if not actor.is_system:
+        raise Refused.missing("system")
+    header = _usable_header(path)
+    with upgrade.alone():
+        _check_nobody_is_connected()
+        is_damaged = _is_damaged()
+        has_data = is_damaged or (_has_table(Person) and Person.objects.exists())
+        if has_data and not force:
+            raise ValidationError(_("This install is already set up: add --force to replace it."))
+        replaced_head = max(_saved_head(), chain.START if is_damaged else _database_head())
+        previous = _set_aside(is_damaged) if has_data else None
+        # SQLite changes a schema inside a transaction only if foreign keys were off before it.
+        with _keys_of(header), connection.constraint_checks_disabled(), transaction.atomic():
+            _load(path, header)
+            call_command(migrate.Command(), verbosity=0, interactive=False)
+            with acting(actor, routine=Routine.BACKUP) as act:
+                after = {"replaced_head": str(replaced_head) if replaced_head.length else None}
+                act.record(Event.RESTORED, saving.label_of(path), after=after)
+        anchor.reset()
+    return Restored(datetime.fromisoformat(header.made_at), previous)
+
+
+def _usable_header(path: Path) -> archive.Header:
+    header = archive.check(path)
+    loader = MigrationLoader(None)
+    has_unknown_app = any(app not in loader.migrated_apps for app, _name in header.migrations)
+    if has_unknown_app or upgrade.unknown_migrations(loader, header.migrations):
+        raise archive.from_a_newer_release()
+    if environment.text("GAFETE_AUDIT_KEY") not in ("", header.audit_key):
+        raise ValidationError(
+            _("GAFETE_AUDIT_KEY is not this backup's key: unset it, and the backup's will be used.")
+        )
+    return header
+
+
+def _check_nobody_is_connected() -> None:
+    """A server on another machine would go on signing entries with the old key."""
+    if connection.vendor != "postgresql":
+        return
+    with connection.cursor() as cursor:
+        cursor.execute(
+            "SELECT 1 FROM pg_stat_activity WHERE datname = current_database() "
+            "AND application_name = current_setting('application_name') AND pid <> pg_backend_pid()"
+        )
+        if cursor.fetchone():
+            raise ValidationError(
+                _("Gafete is running on this database: stop it everywhere first.")
+            )
+
+
+def _is_damaged() -> bool:
+    if connection.vendor != "sqlite":
+        return False
+    try:
+        with connection.cursor() as cursor:
+            cursor.execute("PRAGMA quick_check(1)")
+            return bool(cursor.fetchone()[0] != "ok")
+    except DatabaseError as error:
+        if type(error) is not DatabaseError:  # A subclass: the file is busy or the disk is full.
+            raise
+        return True
+
+
+def _has_table(model: type[Person | Head]) -> bool:
+    return model._meta.db_table in connection.introspection.table_names()
+
+
+def _database_head() -> chain.Mark:
+    return chain.head() if _has_table(Head) else chain.START
+
+
+def _saved_head() -> chain.Mark:
+    try:
+        return anchor.saved()
+    except chain.Broken:
+        return chain.START
+
+
+def _set_aside(is_damaged: bool) -> Path:
+    """Keep what is about to be replaced: as a backup, or as it is if it cannot be read."""
+    path = upgrade.backups_folder() / f"before-restoring-{timezone.localtime():%Y-%m-%d-%H%M%S}"
+    if not is_damaged:
+        saving.write(path := path.with_suffix(".gafete"))
+        return path
+    connection.close()
+    path.mkdir(mode=0o700)
+    database = Path(connection.settings_dict["NAME"])
+    for suffix in ("", "-wal", "-shm"):
+        with suppress(FileNotFoundError):
+            shutil.move(f"{database}{suffix}", path)
+    for key in settings.GAFETE_DATA_DIR.glob("*.key"):
+        shutil.copy(key, path)
+    data_folder.create_private(database)
+    return path
+
+
+@contextmanager
+def _keys_of(header: archive.Header) -> Iterator[None]:
+    """Sign with the backup's key from here on, and store its keys if the block succeeds."""
+    keys = {"GAFETE_SECRET_KEY": header.secret_key, "GAFETE_AUDIT_KEY": header.audit_key}
+    with ExitStack() as drafts:
+        for variable, key in keys.items():
+            if not environment.text(variable):
+                file = settings.GAFETE_DATA_DIR / data_folder.SECRET_FILES[variable]
+                drafts.enter_context(data_folder.replacing(file)).write_text(key)
+        settings.GAFETE_AUDIT_KEY = header.audit_key
+        yield
+
+
+def _load(path: Path, header: archive.Header) -> None:
+    try:
+        tables.replace(header.migrations, archive.batches(path))
+    except (
+        LookupError,
+        ValueError,
+        TypeError,
+        ValidationError,
+        DataError,
+        IntegrityError,
+    ) as error:
+        raise archive.damaged(path) from error

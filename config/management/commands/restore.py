@@ -1,0 +1,30 @@
+from pathlib import Path
+from typing import Any
+
+from django.core.management import CommandParser
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from config import console
+from config.backup import restoring
+
+
+class Command(console.Command):
+    help = "Replace the data and the keys with those of a backup. Stop Gafete first."
+    runs_alone = True
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument("file", type=Path, metavar="FILE", help="A file that backup wrote.")
+        parser.add_argument(
+            "--force", action="store_true", help="Replace an install that is already set up."
+        )
+
+    def prepare_database(self) -> None:
+        """Nothing is touched before the file is checked, and the database may be unreadable."""
+
+    def handle(self, *, file: Path, force: bool, **options: Any) -> None:
+        restored = restoring.restore(self.actor, path=file, force=force)
+        if restored.previous:
+            self.stdout.write(_("The replaced data is in %(path)s") % {"path": restored.previous})
+        moment = f"{timezone.localtime(restored.made_at):%Y-%m-%d %H:%M}"
+        self.stdout.write(_("Restored the backup of %(moment)s.") % {"moment": moment})
