@@ -24,7 +24,7 @@ from config.values import FieldErrors, clean_date, clean_reason
 from operations.services import leavers
 from personnel.models import Employment, Person, Status, Termination
 from personnel.services import absences
-from personnel.services.standing import changeable, save_dates
+from personnel.services.standing import changeable, keep_history, save_dates
 
 
 def terminate(
@@ -75,8 +75,16 @@ def terminate(
         trail.append([entry_for(act, termination, status)])
         if person.is_terminated(act.today):
             _take_effect(act, person, termination)
-        save_dates(act, person)
+            save_dates(act, person)
+        else:
+            _save_in_secret(act, person)
         return termination
+
+
+def _save_in_secret(act: Act, person: Person) -> None:
+    """Every reader sees a record's version, so a booked termination must not move it."""
+    person.save()
+    keep_history(act, [person])
 
 
 def _take_effect(act: Act, person: Person, termination: Termination) -> None:
@@ -97,7 +105,7 @@ def cancel_termination(actor: Actor, *, person_id: int, why: Reason = NO_REASON)
         if person.ends_on is None or not act.access.sees_booked_termination(person):
             raise ValidationError(_("No termination is booked for this person."), "not_booked")
         termination = _withdraw(act, person)
-        save_dates(act, person)
+        _save_in_secret(act, person)
         act.record(
             Event.TERMINATION_CANCELLED,
             person,

@@ -1,0 +1,1 @@
+"""A made-up plant that weaves polypropylene sacks, with a year of history."""

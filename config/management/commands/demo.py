@@ -1,0 +1,30 @@
+from argparse import ArgumentParser
+from typing import Any
+
+from django.utils.translation import gettext as _
+
+from config import console
+from config.demo.build import build
+from config.demo.plant import BASE_SIZE
+
+
+class Command(console.Command):
+    help = "Fill a new install with a made-up plant and a year of its history."
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument(
+            "--people",
+            type=int,
+            default=BASE_SIZE,
+            help="how many people, the year's leavers included (default: %(default)s)",
+        )
+
+    def handle(self, *, people: int, **options: Any) -> None:
+        logins = build(self.actor, people)
+        self.stdout.write(
+            _("The demo plant is ready. These passwords are shown only now:") + "\n\n"
+        )
+        rows = [(_("Role"), _("Username"), _("Password"))]
+        rows += [(login.role, login.username, login.password) for login in logins]
+        for role, username, password in rows:
+            self.stdout.write(f"{role:<22}{username:<13}{password}")
