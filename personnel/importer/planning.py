@@ -37,6 +37,7 @@ _EXPORTED_STATUSES = {
     Status.SICK: ("incapacitado", "incapacitada", "onsickleave"),
     Status.ON_LEAVE: ("inactivo", "inactiva", "onleave"),
 }
+_SEES_RECORD = ("employees:read", "employees:update")
 # As on the edit form, what someone may not see they may not change.
 _SEEN_WITH = {
     "email": "employees:read:personal",
@@ -74,39 +75,32 @@ class _Planner:
 
     def plan(self, row: Row) -> Change:
         known = None if row.repeats else self.directory.people.get(caseless(row.code))
-        if known and not self._may_see(known):
-            row.refuse(Field.CODE, identity.code_taken())
-            known = None
-        change = Change(row, known or Person())
-        if known and known.is_terminated(self.today):
-            self._leave_terminated(row)
-            return change
-        self._note_status(row, known)
+        change = Change(row, Person())
         if row.meaning is Meaning.SKIP:
-            row.errors.clear()
-            row.warnings.clear()
-        elif known:
+            self._note_status(row)
+            row.forget_problems()
+        elif known is None:
+            self._note_status(row)
+            if not row.repeats:
+                self._plan_hire(change)
+        elif not any(self.access.reaches(code, known) for code in _SEES_RECORD):
+            row.refuse(Field.CODE, identity.code_taken())
+        elif known.is_terminated(self.today):
+            change.person = known
+            row.forget_problems()
+            row.warn(None, _("Skipped: this person is already terminated."))
+        else:
+            change.person = known
+            if squash(row.status) in _EXPORTED_STATUSES.get(known.status_on(self.today), ()):
+                row.meaning = Meaning.ACTIVE
+            else:
+                self._note_status(row)
             self._plan_update(change)
-        elif not row.repeats:
-            self._plan_hire(change)
         return change
 
-    def _may_see(self, person: Person) -> bool:
-        return any(self.access.reaches(c, person) for c in ("employees:read", "employees:update"))
-
-    def _leave_terminated(self, row: Row) -> None:
-        row.errors.clear()
-        row.warnings.clear()
-        row.warn(None, _("Skipped: this person is already terminated."))
-
-    def _note_status(self, row: Row, known: Person | None) -> None:
-        if not row.status:
-            return
-        key = squash(row.status)
-        if known and key in _EXPORTED_STATUSES.get(known.status_on(self.today), ()):
-            row.meaning = Meaning.ACTIVE
-        else:
-            self.statuses.setdefault(key, StatusValue(row)).rows += 1
+    def _note_status(self, row: Row) -> None:
+        if row.status:
+            self.statuses.setdefault(squash(row.status), StatusValue(row)).rows += 1
 
     def _plan_hire(self, change: Change) -> None:
         row, person = change.row, change.person

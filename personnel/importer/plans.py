@@ -9,7 +9,7 @@ from typing import Any
 from django.db.models import TextChoices
 from django.utils.translation import gettext_lazy as _
 
-from personnel.importer.options import Meaning
+from personnel.importer.options import Field, Meaning
 from personnel.importer.problems import Problem
 from personnel.importer.reading import Reading
 from personnel.importer.rows import Row
@@ -33,6 +33,11 @@ class Change:
     # The old value of each field that changes.
     before: dict[str, Any] = field(default_factory=dict)
     leaving: Leaving | None = None
+
+    @property
+    def differences(self) -> list[tuple[object, object, object]]:
+        """A label, the value now and the value afterwards, for each field that changes."""
+        return [(Field(k).label, old, getattr(self.person, k)) for k, old in self.before.items()]
 
     @property
     def outcome(self) -> Outcome:

@@ -14,7 +14,7 @@ from personnel.importer.date_orders import DateQuestion, settle_orders
 from personnel.importer.files.formats import open_sheets
 from personnel.importer.headers import missing_fields
 from personnel.importer.layout import Table, find_tables
-from personnel.importer.options import Field, Options
+from personnel.importer.options import Field, Meaning, Options
 from personnel.importer.problems import Findings, Problem, describe_place
 from personnel.importer.rows import Row, RowReader
 
@@ -110,7 +110,8 @@ def _without_repeats(rows: Iterable[Row]) -> list[Row]:
     kept: list[Row] = []
     by_code: dict[str, Row] = {}
     for row in rows:
-        first = by_code.setdefault(caseless(row.code), row) if row.code else row
+        counts = row.code and row.meaning is not Meaning.SKIP
+        first = by_code.setdefault(caseless(row.code), row) if counts else row
         if first is row:
             kept.append(row)
         elif _is_copy(row, first):

@@ -58,6 +58,11 @@ class Row:
     def warn(self, held: Field | None, message: str) -> None:
         self.warnings.append(self.problem(held, message))
 
+    def forget_problems(self) -> None:
+        """For a row that turns out not to be imported."""
+        self.errors.clear()
+        self.warnings.clear()
+
 
 class RowReader:
     """Holds what is decided once for a whole table, such as the order of its names."""

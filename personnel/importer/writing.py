@@ -20,6 +20,7 @@ from personnel.services.records import PersonFields, RowErrors
 
 # Rows between two reports of progress.
 STEP = 500
+OnProgress = Callable[[int], object]
 
 
 def import_people(
@@ -29,7 +30,7 @@ def import_people(
     file_name: str,
     allow_terminations: bool = False,
     area_flags: Mapping[str, Mapping[str, bool]] | None = None,
-    on_progress: Callable[[int], object] = lambda written: None,
+    on_progress: OnProgress = lambda written: None,
     why: Reason = NO_REASON,
 ) -> None:
     """`area_flags` holds the flags of new areas, by their key."""

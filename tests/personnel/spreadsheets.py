@@ -6,6 +6,7 @@ from datetime import date
 
 import openpyxl
 import xlwt
+from django.utils import translation
 from odf import opendocument, table, text
 
 from personnel.importer.options import Options
@@ -70,11 +71,26 @@ def _saved(workbook):
     return content.getvalue()
 
 
-def read(source, **options):
-    """Read a file's bytes, a CSV's text, or rows."""
+def many(size):
+    rows = ([f"M{n}", "Ana", f"Paz {n}", "Telares", date(2020, 1, 6)] for n in range(size))
+    return [HEADER, *rows]
+
+
+def as_bytes(source):
+    """A source is a file's bytes, a CSV's text, or rows."""
     if isinstance(source, list):
-        source = as_csv(source)
-    return read_staff(source.encode() if isinstance(source, str) else source, Options(**options))
+        return as_csv(source)
+    return source.encode() if isinstance(source, str) else source
+
+
+def read(source, **options):
+    with translation.override("en"):
+        return read_staff(as_bytes(source), Options(**options))
+
+
+def described(problems):
+    with translation.override("en"):
+        return [str(problem) for problem in problems]
 
 
 def people(reading):

@@ -7,6 +7,7 @@ from tests.personnel.spreadsheets import (
     STAFF,
     as_csv,
     as_xlsx,
+    described,
     errors,
     people,
     places,
@@ -36,7 +37,7 @@ def test_what_surrounds_the_people_is_skipped_and_reported(write):
     assert people(reading) == PEOPLE
     assert [row.number for row in reading.rows] == [5, 9]
     assert errors(reading) == []
-    assert [str(warning) for warning in warnings(reading)] == [
+    assert described(warnings(reading)) == [
         "row 1: Skipped, above the header: “Textiles del Norte, S.A.”.",
         "row 2: Skipped, above the header: “Departamento: Todos”.",
         "row 7: Skipped: a repeated header.",
@@ -151,4 +152,4 @@ def test_without_a_header_the_columns_go_by_letter_and_nobody_is_lost():
 
 
 def test_a_header_alone_has_no_people():
-    assert [str(error) for error in errors(read([HEADER]))] == ["There are no people in this file."]
+    assert described(errors(read([HEADER]))) == ["There are no people in this file."]

@@ -10,6 +10,7 @@ from itertools import islice
 
 from django.utils.translation import gettext as _
 
+from config.sheets import unguarded
 from personnel.importer import limits
 from personnel.importer.cells import Cell, Sheet
 from personnel.importer.problems import UnreadableFile
@@ -20,8 +21,8 @@ _SAMPLE_SIZE = 200_000
 # Excel can write out every one of its rows, however empty.
 _MAX_LINES = 2**20
 _SEPARATOR_LINE = re.compile(r'"?sep=([^\r\n"])"?[,;\t| ]*(\r\n|\r|\n)', re.IGNORECASE)
-# The two ways in which a CSV file keeps a spreadsheet program from interpreting a cell.
-_KEPT_AS_TEXT = re.compile(r"""'('*[=+\-@].*)|="([^"]*)\"""", re.DOTALL)
+# How some programs keep Excel from dropping the zeros of a code.
+_QUOTED_FORMULA = re.compile(r'="([^"]*)"')
 
 
 def read_delimited(content: str) -> Sheet:
@@ -79,9 +80,8 @@ def _read_rows(content: str, separator: str, *, strict: bool) -> list[list[Cell]
 
 
 def _unescape(cell: str) -> str:
-    if cell[:1] in "'=" and (kept := _KEPT_AS_TEXT.fullmatch(cell)):
-        return kept[1] or kept[2]
-    return cell
+    quoted = cell.startswith("=") and _QUOTED_FORMULA.fullmatch(cell)
+    return quoted[1] if quoted else unguarded(cell)
 
 
 def _unclosed_quote(row: int) -> UnreadableFile:

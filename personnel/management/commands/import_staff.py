@@ -80,8 +80,8 @@ class Command(console.Command):
             for line in _listed(errors):
                 self.stderr.write(self._printable(line))
         if errors:
-            cause = capfirst(str(errors[0]))
-            raise CommandError(self._printable(f"{_('Nothing was imported.')} {cause}"))
+            message = _("Nothing was imported. %(cause)s") % {"cause": capfirst(str(errors[0]))}
+            raise CommandError(self._printable(message))
 
     def _printable(self, line: str) -> str:
         """A cell's text must neither steer the terminal nor fail in its encoding."""

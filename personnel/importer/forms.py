@@ -1,0 +1,223 @@
+"""The forms of the import page's three steps."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+from django import forms
+from django.core.files.uploadedfile import UploadedFile
+from django.core.paginator import Paginator
+from django.utils.formats import date_format
+from django.utils.text import Truncator
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+
+from config.web.forms import ChangeForm
+from personnel.importer import limits
+from personnel.importer.cells import squash
+from personnel.importer.options import NAME_PARTS, DateOrder, Field, Meaning, Options
+from personnel.importer.plans import Plan, StatusValue
+from personnel.importer.problems import UnreadableFile
+from personnel.importer.reading import read_staff
+
+# These keep a page small whatever the file holds.
+COLUMNS_PER_PAGE = 40
+MOST_STATUSES = 12
+MOST_SHEETS = 40
+MOST_AREAS = 30
+AREA_FLAGS = {"is_production": _("production area"), "is_administrative": _("administrative area")}
+
+
+class UploadForm(forms.Form):
+    file = forms.FileField(
+        label=_("Staff spreadsheet"),
+        help_text=_("Excel (XLSX, XLS), ODS, CSV or TSV, up to 50 MB."),
+        widget=forms.FileInput({"accept": ".xlsx,.xlsm,.xls,.ods,.csv,.tsv,.txt"}),
+    )
+
+    def clean_file(self) -> UploadedFile:
+        file: UploadedFile = self.cleaned_data["file"]
+        try:
+            limits.check_size(file.size or 0)
+            self.content = file.read()
+            read_staff(self.content, Options())
+        except UnreadableFile as refusal:
+            raise forms.ValidationError(str(refusal)) from refusal
+        return file
+
+
+@dataclass(frozen=True)
+class Column:
+    header: str
+    examples: str
+    held: Field | None
+
+
+class AnswersForm(forms.Form):
+    """What the columns, dates and statuses mean, already guessed.
+
+    Controls are named after what they ask about, since an answer can change the other questions.
+    """
+
+    def __init__(self, *args: Any, plan: Plan, options: Options, page: str | None) -> None:
+        super().__init__(*args)
+        self.plan, self.options = plan, options
+        self.columns = _columns_of(plan)
+        self.page = Paginator(self.columns, COLUMNS_PER_PAGE).get_page(page)
+        for column in self.page:
+            self.fields[_name("column", column.header)] = forms.ChoiceField(
+                choices=[("", _("Ignore")), *Field.choices],
+                initial=column.held,
+                required=False,
+                widget=forms.Select({"class": "form-select", "aria-label": column.header}),
+            )
+        self.statuses = sorted(plan.statuses, key=lambda v: v.meaning is not None)[:MOST_STATUSES]
+        for value in self.statuses:
+            self.fields[_name("status", value.text)] = forms.ChoiceField(
+                choices=[*([] if value.meaning else [("", _("Choose…"))]), *Meaning.choices],
+                initial=value.meaning,
+                required=False,
+                widget=forms.Select({"class": "form-select", "aria-label": value.text}),
+            )
+        self._ask_date_order()
+        self._ask_sheets()
+
+    def _ask_date_order(self) -> None:
+        question = self.plan.reading.date_question
+        if not question and not self.options.date_order:
+            return
+        choices = [(order.value, str(order.label)) for order in DateOrder]
+        if question:
+            choices = [
+                (value, f"{label}: {date_format(day)}" if day else label)
+                for (value, label), day in zip(choices, question.readings, strict=True)
+            ]
+        self.fields["date_order"] = forms.ChoiceField(
+            label=gettext("Which date is “%(value)s”?") % {"value": question.written}
+            if question
+            else _("Order of the dates"),
+            choices=choices,
+            initial=self.options.date_order,
+            required=False,
+            widget=forms.RadioSelect,
+        )
+
+    def _ask_sheets(self) -> None:
+        reading = self.plan.reading
+        if 1 < len(reading.sheet_names) <= MOST_SHEETS:
+            self.fields["sheets"] = forms.MultipleChoiceField(
+                label=_("Sheets to read"),
+                choices=[(name, name) for name in reading.sheet_names],
+                initial=list(dict.fromkeys(self._sheets_read)),
+                widget=forms.CheckboxSelectMultiple,
+                error_messages={"required": _("Tick at least one sheet.")},
+            )
+
+    @property
+    def column_rows(self) -> list[tuple[Column, forms.BoundField]]:
+        return [(column, self[_name("column", column.header)]) for column in self.page]
+
+    @property
+    def status_rows(self) -> list[tuple[StatusValue, forms.BoundField]]:
+        return [(value, self[_name("status", value.text)]) for value in self.statuses]
+
+    @property
+    def adds_sheets(self) -> bool:
+        """Whether there are now columns that the page has not shown."""
+        return bool(set(self.cleaned_data.get("sheets", ())) - set(self._sheets_read))
+
+    @property
+    def _sheets_read(self) -> list[str]:
+        return [table.sheet.name for table in self.plan.reading.tables]
+
+    def answers(self) -> Options:
+        """The earlier answers, with whatever differs from what the page showed."""
+        changed = {name: self.cleaned_data[name] for name in self.changed_data if name in self.data}
+        statuses = {
+            value.text: Meaning(meaning)
+            for value in self.statuses
+            if (meaning := changed.get(_name("status", value.text)))
+        }
+        order = changed.get("date_order")
+        options = replace(
+            self.options,
+            statuses={**self.options.statuses, **statuses},
+            date_order=DateOrder(order) if order else self.options.date_order,
+        )
+        sheets = changed.get("sheets", options.sheets)
+        columns = self._chosen_columns(changed)
+        # A choice of column goes with the last sheet that has it.
+        headers = {
+            squash(header)
+            for table in self.plan.reading.tables
+            if not sheets or table.sheet.name in sheets
+            for header in table.headers
+        }
+        columns = {header: held for header, held in columns.items() if squash(header) in headers}
+        return replace(options, sheets=sheets, columns=columns)
+
+    def _chosen_columns(self, changed: dict[str, Any]) -> dict[str, Field | None]:
+        moved = {
+            column.header: Field(changed[name]) if changed[name] else None
+            for column in self.page
+            if (name := _name("column", column.header)) in changed
+        }
+        taken = set(filter(None, moved.values()))
+        # A name may be spread over columns. Any other field moves to the column just chosen.
+        kept = {
+            column.header: column.held if column.held in NAME_PARTS else None
+            for column in self.columns
+            if column.held in taken
+        }
+        return {**self.options.columns, **kept, **moved}
+
+
+class ImportForm(ChangeForm):
+    fingerprint = forms.CharField(widget=forms.HiddenInput, required=False)
+    allow_terminations = forms.BooleanField(required=False)
+
+    def __init__(self, *args: Any, plan: Plan) -> None:
+        super().__init__(*args)
+        # The upload's own id guards against a second click.
+        del self.fields["act_id"]
+        self.areas = plan.new_areas[:MOST_AREAS]
+        for area in self.areas:
+            for flag, label in AREA_FLAGS.items():
+                widget = forms.CheckboxInput(
+                    {"class": "form-check-input", "aria-label": f"{area.name}: {label}"}
+                )
+                self.fields[f"{flag}-{area.key}"] = forms.BooleanField(
+                    required=False, widget=widget
+                )
+        if count := len(plan.terminations):
+            self.fields["allow_terminations"].label = gettext(
+                "Yes, terminate the current people who have left by this file: %(count)d."
+            ) % {"count": count}
+        else:
+            del self.fields["allow_terminations"]
+
+    @property
+    def area_rows(self) -> list[tuple[str, list[forms.BoundField]]]:
+        return [(a.name, [self[f"{flag}-{a.key}"] for flag in AREA_FLAGS]) for a in self.areas]
+
+    @property
+    def area_flags(self) -> dict[str, dict[str, bool]]:
+        return {
+            area.key: {flag: self.cleaned_data[f"{flag}-{area.key}"] for flag in AREA_FLAGS}
+            for area in self.areas
+        }
+
+
+def _name(kind: str, subject: str) -> str:
+    return f"{kind}-{squash(subject)[:80]}"
+
+
+def _columns_of(plan: Plan) -> list[Column]:
+    """Each header once, though several sheets have it; those in use come first."""
+    columns: dict[str, Column] = {}
+    for table in plan.reading.tables:
+        for index, header in enumerate(table.headers):
+            examples, held = list(dict.fromkeys(table.samples[index]))[:3], table.field_at(index)
+            if examples or held or not header.startswith("("):
+                column = Column(header, Truncator(" · ".join(examples)).chars(70), held)
+                columns.setdefault(squash(header), column)
+    return sorted(columns.values(), key=lambda column: column.held is None)

@@ -1,0 +1,89 @@
+"""The workbooks that the import page hands out: a blank template, and the rows to mend."""
+
+import io
+from collections.abc import Iterable, Sequence
+from datetime import date
+
+from django.utils.translation import gettext as _
+from xlsxwriter import Workbook
+
+from personnel.importer.options import Field, Meaning
+from personnel.importer.plans import Outcome, Plan
+from personnel.importer.rows import Row
+from personnel.importer.values.statuses import obvious_meaning
+from personnel.models import Status
+
+COLUMNS = (
+    Field.CODE,
+    Field.FIRST_NAME,
+    Field.LAST_NAME,
+    Field.AREA,
+    Field.POSITION,
+    Field.STATUS,
+    Field.EMAIL,
+    Field.PHONE,
+    Field.HIRED_ON,
+    Field.LEFT_ON,
+)
+_DATES = (Field.HIRED_ON, Field.LEFT_ON)
+Cells = Sequence[str | date | None]
+
+
+def blank_template() -> bytes:
+    content = io.BytesIO()
+    with Workbook(content, {"in_memory": True}) as workbook:
+        _add_sheet(workbook, _("Staff"), [])
+    return content.getvalue()
+
+
+def rows_to_mend(plan: Plan) -> bytes:
+    """The rows with errors, and the rest on a second sheet, so that it imports everyone."""
+    refused = [change.row for change in plan.having(Outcome.REFUSED)]
+    repeated = {id(row.repeats) for row in refused}
+    to_mend, ready = [], []
+    for row in plan.reading.rows:
+        if row.errors or id(row) in repeated:
+            problems = " ".join(map(str, row.errors)) or _("Another row has this code.")
+            to_mend.append([*_cells(row), problems])
+        elif row.meaning is not Meaning.SKIP:
+            ready.append(_cells(row))
+    content = io.BytesIO()
+    with Workbook(content, {"in_memory": True}) as workbook:
+        _add_sheet(workbook, _("To mend"), to_mend, last_header=_("Problem"))
+        _add_sheet(workbook, _("Ready"), ready)
+    return content.getvalue()
+
+
+def _cells(row: Row) -> Cells:
+    return [
+        _status(row) if held is Field.STATUS else row.unread.get(held) or getattr(row, held)
+        for held in COLUMNS
+    ]
+
+
+def _status(row: Row) -> str:
+    """As it was written, unless it meant something only under its own header, or by an answer."""
+    if obvious_meaning(row.status, "") is row.meaning or row.meaning is None:
+        return row.status
+    return str((Status.TERMINATED if row.meaning is Meaning.LEFT else Status.ACTIVE).label)
+
+
+def _add_sheet(workbook: Workbook, name: str, rows: Iterable[Cells], last_header: str = "") -> None:
+    sheet = workbook.add_worksheet(name)
+    # Columns of text keep the zeros of 007, and keep =1+1 from becoming a formula when edited.
+    as_text = workbook.add_format({"num_format": "@"})
+    as_date = workbook.add_format({"num_format": "yyyy-mm-dd", "align": "left"})
+    bold = workbook.add_format({"bold": True, "bottom": 1})
+    for column, held in enumerate(COLUMNS):
+        sheet.set_column(column, column, 20, as_date if held in _DATES else as_text)
+        sheet.write_string(0, column, str(held.label), bold)
+    if last_header:
+        sheet.set_column(len(COLUMNS), len(COLUMNS), 90, as_text)
+        sheet.write_string(0, len(COLUMNS), last_header, bold)
+    sheet.freeze_panes(1, 1)
+    for number, cells in enumerate(rows, 1):
+        for column, value in enumerate(cells):
+            if isinstance(value, date):
+                sheet.write_datetime(number, column, value, as_date)
+            elif value:
+                sheet.write_string(number, column, value, as_text)

@@ -1,0 +1,62 @@
+"""Runs an upload's import: at once if it is short, or else beside the page that shows progress.
+
+A thread rather than a task, because the task cluster is optional and may be busy.
+"""
+
+import logging
+from collections.abc import Callable
+from threading import Thread
+from typing import IO
+
+from django.core.exceptions import PermissionDenied, ValidationError
+from django.db import connection
+from django.utils import translation
+from django.utils.translation import gettext as _
+
+from personnel.importer.uploads import Upload
+from personnel.importer.writing import STEP, OnProgress
+
+logger = logging.getLogger(__name__)
+Write = Callable[[OnProgress], None]
+
+
+def run(upload: Upload, write: Write, *, total: int) -> None:
+    """Afterwards the upload is gone, is still running, or holds why it failed."""
+    if not (claim := upload.claim()):
+        return
+    upload.written, upload.total, upload.failure = 0, total, ""
+    upload.save()
+    if total <= STEP:
+        _write(upload, write, claim)
+        return
+    language = translation.get_language()
+
+    def write_and_hang_up() -> None:
+        try:
+            with translation.override(language):
+                _write(upload, write, claim)
+        finally:
+            connection.close()
+
+    Thread(target=write_and_hang_up, name=f"import {upload.id}", daemon=True).start()
+
+
+def _write(upload: Upload, write: Write, claim: IO[bytes]) -> None:
+    def report(written: int) -> None:
+        upload.written = written
+        upload.save()
+
+    with claim:
+        try:
+            write(report)
+        except ValidationError as error:
+            upload.failure = " ".join(error.messages)
+        except PermissionDenied as refusal:
+            upload.failure = str(refusal)
+        except Exception:
+            logger.exception("The import %s failed", upload.id)
+            upload.failure = _("Something went wrong on the server.")
+        if upload.failure:
+            upload.save()
+        else:
+            upload.discard()
