@@ -197,13 +197,12 @@ class _Planner:
         if row.left_on is None:
             message = _("They have left, but with no date they count in no month's turnover.")
             row.warn(Field.STATUS, message)
-            return
-        try:
-            check_not_before_hire(person, row.left_on)
-        except ValidationError as error:
-            row.refuse(Field.LEFT_ON, error.messages[0])
-        if row.left_on > self.today:
+        elif row.left_on > self.today:
             row.warn(Field.LEFT_ON, _("This date is ahead, so the termination will be booked."))
+        try:
+            check_not_before_hire(person, row.left_on or self.today)
+        except ValidationError as error:
+            row.refuse(Field.LEFT_ON if row.left_on else Field.STATUS, error.messages[0])
 
     def _require(self, code: str, change: Change) -> None:
         if not change.row.errors and not self.access.reaches(code, change.person):

@@ -99,6 +99,7 @@ def _update(act: Act, changes: Sequence[Change], area_ids: Mapping[str, int]) ->
                     act.actor,
                     person_id=change.person.pk,
                     left_on=change.leaving.left_on or act.today,
+                    is_undated=change.leaving.left_on is None,
                     is_voluntary=change.leaving.is_voluntary,
                     reason=Routine.IMPORT.value,
                     why=act.why,

@@ -7,6 +7,8 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
 from accounts.acts import Act, Values, acting, differences, find, terminal_state
+from accounts.policy import rules
+from accounts.policy.access import accesses_of
 from accounts.services import grant_steps
 from accounts.services.logins import revoke_logins
 from audit import trail
@@ -64,6 +66,7 @@ def edit_people(actor: Actor, *, edits: Sequence[Edit], why: Reason) -> list[Edi
         errors.raise_any()
 
         changed = [(p, *change) for p, change in zip(people, changes, strict=True) if change[1]]
+        _check_moves(act, [person for person, _before, after in changed if "area" in after])
         for person, _before, after in changed:
             _save(act, person, after)
         keep_history(act, [p for p, _b, after in changed if after.keys() & {"area", "hired_on"}])
@@ -97,6 +100,15 @@ def _changeable(act: Act, edits: Sequence[Edit]) -> list[Person]:
     if problems:
         raise records.RowErrors(problems)
     return people
+
+
+def _check_moves(act: Act, moved: Sequence[Person]) -> None:
+    """Moving someone points what they hold for their area at another one."""
+    if act.access.is_superuser:
+        return
+    accounts = [person.account for person in moved if hasattr(person, "account")]
+    for held in accesses_of(accounts, act.today).values():
+        rules.check_moves(act.access, held, held.area_id)
 
 
 def _save(act: Act, person: Person, after: Values) -> None:

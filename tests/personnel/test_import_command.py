@@ -10,7 +10,7 @@ from accounts.models import Account
 from accounts.policy.access import access_of
 from accounts.services import opening
 from audit.models import Entry
-from personnel.models import Area, Person, Position, Status, Termination
+from personnel.models import Area, Person, Status, Termination
 from personnel.services import catalogues, edits
 from tests import cast
 from tests.personnel.spreadsheets import HEADER, STAFF, as_bytes, as_csv
@@ -151,7 +151,7 @@ def test_without_json_it_tells_what_it_did_or_why_not(admin, tmp_path, monkeypat
 def test_areas_and_positions_merge_ignoring_case_and_accents(run):
     run(f"{NAMES},Área,Puesto\n1,A,B,Almacén,Mecánico\n2,C,D,ALMACEN,mecanico\n3,E,F,,")
     assert [person(code).area.name for code in "123"] == ["Almacén", "Almacén", "Sin área"]
-    assert [position.name for position in Position.objects.all()] == ["Mecánico"]
+    assert [str(person(code).position) for code in "12"] == ["Mecánico"] * 2
 
 
 def test_a_retired_area_takes_nobody_new(run, maria):
@@ -257,6 +257,26 @@ def test_terminating_a_current_person_needs_its_own_flag(run, maria):
     assert counts(run(source, "--allow-terminations")) == (0, 1, 0)
     assert person("007").status_on(cast.day()) == Status.TERMINATED
     assert browser.get("/people/").url.startswith("/login/")
+
+
+def test_a_current_person_who_left_with_no_date_counts_in_no_month(run, maria):
+    run(f"{NAMES},Estado\n007,,,Baja", "--allow-terminations")
+    assert (Termination.objects.get().left_on, person("007").ends_on) == (None, cast.day())
+
+
+@pytest.mark.parametrize("language", ["es", "en"])
+@pytest.mark.parametrize("extension", ["csv", "xlsx"])
+def test_an_export_imports_with_no_change(run, tmp_path, monkeypatch, extension, language):
+    cast.hire("0012", "-Ana", "=1+1", phone="+52 55 1234 5678", email="Ana@x.mx")
+    cast.hire("12", "'@Eva", "Null", hired_on=None)
+    cast.absent(cast.hire())
+    cast.absent(cast.hire(), kind="Permiso")
+    cast.terminate(cast.hire(), -1)
+    cast.terminate(cast.hire(), 5)
+    cast.terminate(cast.hire(), 0, works_through=True)
+    monkeypatch.setenv("LANGUAGE", language)
+    call_command("export_staff", path := tmp_path / f"export.{extension}", stdout=io.StringIO())
+    assert counts(run(path.read_bytes())) == (0, 0, Person.objects.count())
 
 
 def test_technical_accounts_are_not_changed(run):

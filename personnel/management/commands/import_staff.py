@@ -78,7 +78,7 @@ class Command(console.Command):
                 self.stdout.write(self._printable(line))
         elif len(errors) > 1:
             for line in _listed(errors):
-                self.stderr.write(self._printable(line))
+                self.stdout.write(self._printable(line))
         if errors:
             message = _("Nothing was imported. %(cause)s") % {"cause": capfirst(str(errors[0]))}
             raise CommandError(self._printable(message))
