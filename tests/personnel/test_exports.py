@@ -1,5 +1,6 @@
 import io
-from datetime import datetime
+import json
+from datetime import date, datetime
 
 import openpyxl
 import pytest
@@ -8,10 +9,11 @@ from django.core.management import CommandError, call_command
 
 from accounts.services.exports import record_export
 from audit.models import Entry
-from personnel.models import AbsenceType
+from personnel.models import AbsenceType, Person
+from personnel.services import registration
 from tests import cast
 from tests.cast import browser_of, day
-from tests.downloads import csv_rows, xlsx_sheet
+from tests.downloads import content_of, csv_rows, xlsx_sheet
 
 PEOPLE, ABSENCES, AUDIT = "/people/export/", "/absences/export/", "/audit/export/"
 
@@ -168,3 +170,30 @@ def test_the_command_refuses_a_path_that_it_cannot_write(admin, tmp_path, name):
 
     assert list(tmp_path.iterdir()) == []
     assert cast.events(action="EXPORT") == []
+
+
+@pytest.mark.parametrize("language", ["es", "en"])
+@pytest.mark.parametrize("file_format", ["csv", "xlsx"])
+def test_a_staff_export_imports_again_with_no_change(admin, tmp_path, language, file_format):
+    cast.hire("00123", "@Ana", "=1+1", phone="+52 55 1234 5678", email="Ana@Example.com")
+    cast.hire("123", "'=x", "'t Hart", phone="0445512", hired_on=None, position="-Jefe")
+    cast.hire("-1.0", "MARÍA JOSÉ", 'de la O, "Pepa"; Jr', hired_on=day(30))
+    cast.hire("1E5", "Null", "Total", hired_on=date(1900, 1, 1))
+    cast.absent(cast.hire())
+    cast.absent(cast.hire(), kind="Permiso")
+    cast.terminate(cast.hire(), -3)
+    cast.terminate(cast.hire(), 3)
+    cast.terminate(cast.hire(), 0, works_through=True)
+    cast.terminate(cast.hire(hired_on=day(9)), is_annulment=True)
+    undated = registration.Hire(cast.PersonFields(), leaving=registration.Leaving())
+    registration.register_people(cast.system(), hires=[undated])
+    client = browser_of(admin, headers={"Accept-Language": language})
+    path, output = tmp_path / f"staff.{file_format}", io.StringIO()
+    path.write_bytes(content_of(client.get(PEOPLE, {"format": file_format})))
+    before = list(Person.objects.order_by("pk").values())
+
+    call_command("import_staff", str(path), "--json", stdout=output)
+
+    result = json.loads(output.getvalue())
+    assert (result["created"], result["updated"], result["unchanged"]) == (0, 0, 12)
+    assert list(Person.objects.order_by("pk").values()) == before

@@ -1,0 +1,130 @@
+"""Who was employed, when and in which area: what every staff report starts from."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from datetime import date
+from functools import cached_property
+from typing import NamedTuple
+
+from django.db.models import Exists, F, OuterRef, QuerySet
+from django.utils import timezone
+
+from accounts.policy.access import Access
+from personnel.models import Employment, Person, Standing, Termination
+from personnel.queries.reports.spans import ONE_DAY, Span
+
+REPORTS = "reports:staff"
+
+
+class Stint(NamedTuple):
+    """Days for which someone was employed in one area."""
+
+    area_id: int
+    span: Span
+
+
+class Exit(NamedTuple):
+    left_on: date
+    is_voluntary: bool | None
+
+
+@dataclass
+class Workforce:
+    """One window of days, as one reader may know it."""
+
+    stints: defaultdict[int, list[Stint]] = field(default_factory=lambda: defaultdict(list))
+    exits: list[Exit] = field(default_factory=list)
+    # What the figures had to assume, for the reader to be told.
+    undated_hires: int = 0
+    undated_exits: int = 0
+
+    @cached_property
+    def _alike(self) -> Counter[Stint]:
+        # Most people were there for the whole window, so this is far shorter than the staff.
+        return Counter(stint for stints in self.stints.values() for stint in stints)
+
+    def days_employed(self, span: Span) -> Counter[int]:
+        """By area id."""
+        days: Counter[int] = Counter()
+        for stint, people in self._alike.items():
+            days[stint.area_id] += (stint.span & span).days * people
+        return +days
+
+    def headcount(self, day: date) -> Counter[int]:
+        """By area id."""
+        return self.days_employed(Span(day, day))
+
+
+def people_in_reports(access: Access) -> QuerySet[Person]:
+    return Person.objects.filter(access.people(REPORTS))
+
+
+def workforce(
+    access: Access,
+    window: Span,
+    *,
+    area_id: int | None = None,
+    people: QuerySet[Person] | None = None,
+) -> Workforce:
+    """`people` narrows the reader's scope. `area_id` keeps only what happened in that area."""
+    people = people_in_reports(access) & (Person.objects.all() if people is None else people)
+    periods = (
+        Employment.objects.counted()
+        .filter(person__in=people)
+        .order_by("person_id", "-pk")
+        .values_list(  # type: ignore[misc]  # The stubs do not follow `counted`'s annotations.
+            "pk", "person_id", "person__area_id", "hired_on", "ends_on", "left_on", "is_voluntary"
+        )
+    )
+    moves, left_long_ago = _moves_of(people), _left_before_being_known()
+    found, next_hire = Workforce(), dict[int, date]()
+    for pk, person_id, present_area_id, hired_on, ends_on, left_on, is_voluntary in periods:
+        areas = moves.get(person_id) or [Stint(present_area_id, Span(date.min, date.max))]
+        if area_id:
+            areas = [stint for stint in areas if stint.area_id == area_id]
+        if not areas:
+            continue
+        if ends_on and ends_on > access.day:
+            if not access.sees_booked_termination(Person(pk=person_id, area_id=present_area_id)):
+                ends_on = None
+        elif ends_on and left_on is None:
+            found.undated_exits += 1
+        elif ends_on and left_on in window and any(left_on in stint.span for stint in areas):
+            found.exits.append(Exit(left_on, is_voluntary))
+        # A rehire may start on a day that the period before it worked through.
+        end = min(ends_on or date.max, next_hire.get(person_id, date.max))
+        next_hire[person_id] = hired_on or date.max
+        employed = Span(hired_on or date.min, end - ONE_DAY) & window
+        if employed and pk not in left_long_ago:
+            stints = [Stint(area, span & employed) for area, span in areas if span & employed]
+            found.stints[person_id] += stints
+            found.undated_hires += bool(stints and hired_on is None)
+    return found
+
+
+def _left_before_being_known() -> set[int]:
+    """The periods of those imported as leavers with no date, who fit in no day's headcount."""
+    known_earlier = Standing.objects.filter(
+        person=OuterRef("employment__person"), recorded_at__lt=OuterRef("recorded_at")
+    )
+    undated = Termination.objects.filter(~Exists(known_earlier), left_on=None, withdrawn_at=None)
+    return set(undated.values_list("employment_id", flat=True))
+
+
+def _moves_of(people: QuerySet[Person]) -> dict[int, list[Stint]]:
+    """The areas of those who ever changed area. The first one known reaches back for ever."""
+    moved = Standing.objects.exclude(area=F("person__area")).values("person_id")
+    standings = Standing.objects.filter(person__in=people.filter(pk__in=moved)).order_by("pk")
+    changes: defaultdict[int, list[tuple[date, int]]] = defaultdict(list)
+    for person_id, at, area_id in standings.values_list("person_id", "recorded_at", "area_id"):
+        known = changes[person_id]
+        if not known or known[-1][1] != area_id:
+            known.append((timezone.localdate(at) if known else date.min, area_id))
+    return {person_id: list(_stints(known)) for person_id, known in changes.items()}
+
+
+def _stints(changes: list[tuple[date, int]]) -> Iterator[Stint]:
+    ends = [day - ONE_DAY for day, _area_id in changes[1:]]
+    for (first, area_id), last in zip(changes, [*ends, date.max], strict=True):
+        yield Stint(area_id, Span(first, last))

@@ -1,0 +1,150 @@
+"""A report as a page or as a file. Chart, table and download all come from the same rows."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from typing import Any, Literal
+
+from django.core.paginator import Paginator
+from django.db.models import Choices
+from django.http import Http404, HttpResponseBase
+from django.shortcuts import render
+from django.urls import reverse
+from django.utils.formats import date_format, get_format, localize
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+
+from config.navigation import Link, Shown, may_open
+from config.sheets import Cell, Table
+from config.templatetags.gafete import badge
+from config.web.downloads import export
+from config.web.requests import Request
+from personnel.forms.reports import ReportForm
+from personnel.queries.reports.spans import Span
+from personnel.queries.reports.workforce import REPORTS
+
+ROWS_PER_PAGE = 30
+TABS = [
+    Link("reports", _("Headcount")),
+    Link("report_turnover", _("Turnover")),
+    Link("report_absenteeism", _("Absenteeism")),
+    Link("report_payroll", _("Pay period")),
+    Link("report_accounts", _("Accounts and sign-ins")),
+]
+
+# A `Span` stands for its month, and a choice is shown as a badge.
+Figure = Cell | Span | Choices
+Row = Sequence[Figure]
+
+
+@dataclass(frozen=True)
+class Chart:
+    """Draws these columns against the first."""
+
+    kind: Literal["line", "columns", "bars"]
+    columns: Sequence[int]
+
+
+@dataclass(frozen=True)
+class Section:
+    key: str
+    title: str
+    headers: Row
+    rows: Sequence[Row]
+    total: Row = ()
+    chart: Chart | None = None
+    explanation: str = ""
+    # The columns that a page has room for, if not all. The download always has all.
+    on_screen: Sequence[int] = ()
+    export_code: str = REPORTS
+
+
+@dataclass(frozen=True)
+class Report:
+    sections: Sequence[Section] = ()
+    notes: Sequence[str] = ()
+
+
+def report_page(
+    request: Request, form: ReportForm, build: Callable[[], Report]
+) -> HttpResponseBase:
+    """`build` is called only with a valid form. `?table=` asks for that section as a file."""
+    report = build() if form.is_valid() else Report()
+    if form.is_valid() and "table" in request.GET:
+        return _download(request, form, report)
+    tabs = [
+        Shown(tab.label, "", reverse(tab.name), reverse(tab.name) == request.path)
+        for tab in TABS
+        if may_open(request, tab.name)
+    ]
+    context = {
+        "form": form,
+        "tabs": tabs,
+        "title": next(tab.label for tab in tabs if tab.is_current),
+        "notes": report.notes,
+        "sections": [_drawn(request, section) for section in report.sections],
+    }
+    return render(request, "personnel/report.html", context)
+
+
+def _download(request: Request, form: ReportForm, report: Report) -> HttpResponseBase:
+    section = next((s for s in report.sections if s.key == request.GET["table"]), None)
+    if section is None:
+        raise Http404
+    headers = [str(_cell(header)) for header in section.headers]
+    table = Table(section.title, headers, ([_cell(f) for f in row] for row in section.rows))
+    return export(request, table, code=section.export_code, filters=form.chosen)
+
+
+def _drawn(request: Request, section: Section) -> dict[str, Any]:
+    page = Paginator(section.rows, ROWS_PER_PAGE).get_page(request.GET.get("page"))
+    columns = section.on_screen or range(len(section.headers))
+    is_number = {n: any(_is_number(row[n]) for row in page) for n in columns}
+
+    def shown(row: Row) -> list[tuple[str, bool]]:
+        return [(_text(row[n]), is_number[n]) for n in columns]
+
+    return {
+        "of": section,
+        "page": page,
+        "headers": shown(section.headers),
+        "rows": [shown(row) for row in page],
+        "total": shown(section.total) if section.total else None,
+        "chart": _chart(section.chart, section.headers, list(page)) if section.chart else None,
+        "chart_id": f"{section.key}-chart",
+        "may_download": request.access.allows(section.export_code),
+    }
+
+
+def _chart(chart: Chart, headers: Row, rows: Sequence[Row]) -> dict[str, Any]:
+    return {
+        "kind": chart.kind,
+        "decimalMark": get_format("DECIMAL_SEPARATOR"),
+        "labels": [_text(row[0]) for row in rows],
+        "series": [
+            {"label": _text(headers[n]), "values": [row[n] for row in rows]} for n in chart.columns
+        ],
+    }
+
+
+def _is_number(figure: Figure) -> bool:
+    return isinstance(figure, int | Decimal) and not isinstance(figure, bool)
+
+
+def _cell(figure: Figure) -> Cell:
+    if isinstance(figure, Span):
+        return f"{figure.first:%Y-%m}"
+    return figure.label if isinstance(figure, Choices) else figure
+
+
+def _text(figure: Figure) -> str:
+    if isinstance(figure, Span):
+        return date_format(figure.first, "M Y")
+    if isinstance(figure, Choices):
+        return badge(figure, "warn")
+    if isinstance(figure, bool):
+        return gettext("Yes") if figure else gettext("No")
+    if isinstance(figure, date | Decimal):
+        return localize(figure)
+    return "—" if figure is None else str(figure)
