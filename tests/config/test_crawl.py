@@ -1,0 +1,130 @@
+"""Follows every link of the demo plant, as every built-in role."""
+
+import io
+from collections import Counter
+from html.parser import HTMLParser
+from urllib.parse import parse_qs, urljoin, urlsplit
+
+import pytest
+from axe_playwright_python.sync_playwright import Axe
+from django.core.management import call_command
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
+from django.urls import resolve
+
+from accounts.defaults import ROLES
+from tests import cast
+from tests.browser import sign_in
+
+pytestmark = pytest.mark.slow
+
+# Links to the same kind of page are followed this many times.
+SAMPLES = 4
+# Pages that are meant to be long, and those that are not Gafete's own design.
+UNBOUNDED = ("/admin/", "/roles/matrix/")
+
+
+class Links(HTMLParser):
+    def __init__(self, html):
+        super().__init__()
+        self.links, self.assets = [], []
+        self.feed(html)
+
+    def handle_starttag(self, tag, attributes):
+        attributes = dict(attributes)
+        if tag == "a" and attributes.get("href"):
+            self.links.append(attributes["href"])
+        else:
+            names = ("src", "href", "action", "formaction")
+            self.assets += [attributes[name] for name in names if attributes.get(name)]
+
+
+def kind_of(url):
+    parts = urlsplit(url)
+    return resolve(parts.path).route, tuple(sorted(parse_qs(parts.query)))
+
+
+def crawl(client):
+    """The HTML pages that this reader can reach, after checking every link to them."""
+    pending, seen, followed, pages = [("/", "the start")], {"/"}, Counter(), []
+    while pending:
+        url, source = pending.pop(0)
+        followed[kind_of(url)] += 1
+        if followed[kind_of(url)] > SAMPLES:
+            continue
+        with CaptureQueriesContext(connection) as queries:
+            response = client.get(url)
+        assert response.status_code in (200, 302), f"{url}, linked from {source}"
+        if response.status_code == 302:
+            assert not response.url.startswith("/login/"), url
+            targets = [response.url]
+        elif response.streaming or "html" not in response["Content-Type"]:
+            assert b"".join(response), url
+            continue
+        else:
+            pages.append(url)
+            page = Links(response.text)
+            assert not [asset for asset in page.assets if urlsplit(asset).netloc], url
+            assert url.startswith(UNBOUNDED) or len(queries) <= 12, url
+            assert url.startswith(UNBOUNDED) or len(response.content) <= 60_000, url
+            targets = page.links
+        for target in (urljoin(url, target).partition("#")[0] for target in targets):
+            assert not urlsplit(target).netloc, f"{target}, linked from {url}"
+            if target not in seen:
+                seen.add(target)
+                pending.append((target, url))
+    return pages
+
+
+@pytest.fixture
+def readers(admin):
+    call_command("demo", people=120, stdout=io.StringIO(), stderr=io.StringIO())
+    call_command("load_pack", "erp", stdout=io.StringIO())
+    return [cast.hire(f"lector{n}", role=role.name).account for n, role in enumerate(ROLES)]
+
+
+def test_every_link_leads_to_a_page_that_its_reader_may_open(readers):
+    reached = [len(crawl(cast.browser_of(reader))) for reader in readers]
+    assert reached[0] > 200
+    assert min(reached) >= 2
+
+
+@pytest.mark.browser
+def test_no_page_has_a_console_error_an_outside_request_or_a_serious_axe_violation(
+    live_server, new_context, readers
+):
+    problems, axe = [], Axe()
+    for place, reader in enumerate(readers):
+        # Between them, the roles cover both widths and both themes.
+        width, theme = (1280, 390)[place % 2], ("light", "dark")[place // 2 % 2]
+        viewport = {"width": width, "height": 900}
+        context = new_context(viewport=viewport, color_scheme=theme)
+        page = context.new_page()
+        page.on("pageerror", lambda error: problems.append(f"{error}"))
+        page.on(
+            "console", lambda m: m.type == "error" and problems.append(f"{m.location}: {m.text}")
+        )
+        page.on(
+            "request",
+            lambda r: r.url.startswith((live_server.url, "data:")) or problems.append(r.url),
+        )
+        page.goto(f"{live_server.url}/login/")
+        problems += violations(axe, page)
+        sign_in(page, live_server.url, reader.username)
+        for url in {kind_of(url)[0]: url for url in crawl(cast.browser_of(reader))[::-1]}.values():
+            page.goto(live_server.url + url)
+            problems += violations(axe, page)
+            is_too_wide = page.evaluate("document.documentElement.scrollWidth > innerWidth")
+            if is_too_wide and not url.startswith("/admin/"):
+                problems.append(f"{url} is wider than {width} px")
+        context.close()
+    assert sorted(set(problems)) == []
+
+
+def violations(axe, page):
+    found = axe.run(page, options={"resultTypes": ["violations"]}).response["violations"]
+    return [
+        f"{urlsplit(page.url).path}: {v['id']} at {v['nodes'][0]['target']}"
+        for v in found
+        if v["impact"] in ("serious", "critical")
+    ]
