@@ -1,7 +1,7 @@
 """The list of accounts, within a reader's scope."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime, timedelta
 
 from django.db.models import F, Q, QuerySet
@@ -73,7 +73,14 @@ def account_rows(account_ids: Iterable[int], access: Access, now: datetime) -> l
     ids = list(account_ids)
     found = Account.objects.select_related("person").in_bulk(ids)
     held = accesses_of(list(found.values()), access.day)
-    return [AccountRow(found[pk], state_of(found[pk], now, access.day), held[pk]) for pk in ids]
+    return [
+        AccountRow(
+            found[pk],
+            state_of(found[pk], now, access.day),
+            replace(held[pk], catalogue=access.catalogue),
+        )
+        for pk in ids
+    ]
 
 
 def state_of(account: Account, now: datetime, day: date) -> AccountState | Status:

@@ -46,23 +46,25 @@ class Item:
     def is_field(self) -> bool:
         return self.code.count(":") == 2
 
+    @property
+    def source(self) -> str:
+        if self.permission and self.permission.pack:
+            return _("Pack %(pack)s") % {"pack": self.permission.pack}
+        return _("Built in") if self.code in BUILT_IN else _("Custom")
+
 
 class Listing:
     """Every code with its label, from one query."""
 
-    def __init__(self) -> None:
+    def __init__(self, catalogue: Catalogue | None = None) -> None:
+        """Passing the request's `catalogue` fills it, which saves its own query."""
         place = {code: index for index, code in enumerate(BUILT_IN)}
         rows = sorted(
             Permission.objects.order_by("pk"), key=lambda p: place.get(p.code, len(place))
         )
         self._rows = {row.code: row for row in rows}
-
-    @cached_property
-    def catalogue(self) -> Catalogue:
-        """The same codes for the policy, which saves its own query."""
-        catalogue = Catalogue()
-        catalogue.codes = {c: r.is_sensitive for c, r in self._rows.items() if not r.is_wildcard}
-        return catalogue
+        self.catalogue = Catalogue() if catalogue is None else catalogue
+        self.catalogue.codes = {row.code: row.is_sensitive for row in rows if not row.is_wildcard}
 
     @cached_property
     def modules(self) -> dict[str, str]:

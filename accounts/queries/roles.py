@@ -2,6 +2,8 @@ from collections import defaultdict
 from collections.abc import Iterable
 from datetime import date
 
+from django.db.models import Count
+
 from accounts.models import Grant, Role, RoleCode
 from accounts.policy import rules
 from accounts.policy.access import Access
@@ -36,3 +38,18 @@ def principal_roles(account_ids: Iterable[int], day: date) -> dict[int, str]:
     ):
         names.setdefault(account_id, name)
     return names
+
+
+def lendable_roles(access: Access) -> dict[int, str]:
+    """The name of each role that the reader may lend: their own, and not a borrowed one."""
+    if not access.allows("users:assign_roles"):
+        return {}
+    own = (held for held in access.applying if not held.lent_from_id)
+    return {held.role_id: held.role_name or "" for held in own if held.role_id}
+
+
+def holder_counts(access: Access, role_ids: Iterable[int]) -> dict[int, int]:
+    """How many accounts in the reader's scope have each role, now or from a later day."""
+    grants = Grant.objects.unexpired(access.day).of_current_holders(access.day)
+    in_scope = grants.filter(access.accounts("users:read", via="account"), role__in=list(role_ids))
+    return dict(in_scope.values_list("role_id").annotate(Count("account_id", distinct=True)))

@@ -1,19 +1,65 @@
-"""The buttons on a person's page that act on their account."""
+"""A person's access tab, and the buttons on their page that act on their account."""
 
 from django.http import HttpResponse
 from django.utils.translation import gettext as _
 
-from accounts.forms.person_access import AssignRoleForm
+from accounts.forms.grants import AssignRoleForm
+from accounts.forms.users import SyncForm
+from accounts.models import Role
 from accounts.queries.roles import giveable_roles
-from accounts.services import accounts, credentials, grants
+from accounts.services import accounts, credentials, grants, opening
 from accounts.services.accounts import account_of
+from accounts.views.account_page import FROM_PERSON, account_context
 from audit.actor import Actor
 from config.web.forms import ChangeForm
 from config.web.guards import needs
 from config.web.pages import done
-from config.web.person_page import person_form_page, person_or_404
+from config.web.person_page import person_form_page, person_or_404, person_tab
 from config.web.requests import Request, posted
 from config.web.slips import show_slips
+
+
+@needs("users:read")
+def access_tab(request: Request, person_id: int) -> HttpResponse:
+    person = person_or_404(request, person_id, "users:read")
+    account = getattr(person, "account", None)
+    context = account_context(request, account, FROM_PERSON) if account else {}
+    return person_tab(request, person, "accounts/access_tab.html", **context)
+
+
+@needs("users:create")
+def sync(request: Request, person_id: int) -> HttpResponse:
+    person = person_or_404(request, person_id, "users:create")
+    role = Role.objects.exclude(position=None).filter(position=person.position_id).first()
+    form, back = SyncForm(posted(request), role=role), person.get_absolute_url()
+
+    def sync_it(actor: Actor) -> HttpResponse:
+        synced = opening.sync_account(
+            actor,
+            person_id=person.pk,
+            apply_position_role=form.cleaned_data.get("apply_position_role", False),
+            why=form.why,
+        )
+        if synced.slip:
+            heading = _("The account was opened.")
+            return show_slips(
+                request, [synced.slip], back=back, heading=heading, notice=synced.notice
+            )
+        message = _("The account is tied to this person. Its username is now %(code)s.")
+        return done(request, message % {"code": person.code}, back, notice=synced.notice)
+
+    title = _("Open account")
+    intro = _("Their username is their code. You will get a temporary password to hand over.")
+    match = None if hasattr(person, "account") else opening.unlinked_match(person)
+    if hasattr(person, "account"):
+        title, intro = _("Sync account"), _("This person already has an account.")
+    elif match and request.access.reaches("users:read", match):
+        title = _("Link account")
+        intro = _(
+            "The account %(account)s has this person's e-mail, so it becomes theirs. It keeps its "
+            "password and roles, takes their code as its username, and follows their employment."
+        ) % {"account": match}
+    return person_form_page(request, person, form, sync_it, title=title, intro=intro)
 
 
 @needs("users:assign_roles")

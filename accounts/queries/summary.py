@@ -1,0 +1,99 @@
+"""How an account stands, and what this reader could do about it."""
+
+from dataclasses import dataclass, replace
+from datetime import datetime
+
+from accounts.models import Account, AccountState, Grant
+from accounts.policy import rules
+from accounts.policy.access import Access, access_of
+from accounts.policy.gates import Gate, sign_in_obstacles
+from accounts.queries.accounts import state_of
+from personnel.models import Status
+
+
+@dataclass(frozen=True)
+class AccountSummary:
+    account: Account
+    state: AccountState | Status
+    obstacles: list[Gate]
+    reader: Access
+    held: Access
+
+    def may(self, code: str) -> bool:
+        """Whether the reader has `code` for this account, and the rank to use it."""
+        return (
+            self.state != Status.TERMINATED
+            and self.reader.reaches(code, self.account)
+            and rules.passes(rules.check_manages_access, self.reader, self.held)
+        )
+
+    def may_change(self, code: str) -> bool:
+        """The same for what nobody does to their own account."""
+        return self.may(code) and not self.reader.is_self(self.account)
+
+    @property
+    def can_edit(self) -> bool:
+        return self.account.person is None and self.may("users:update")
+
+    @property
+    def can_enable(self) -> bool:
+        return not self.account.is_enabled and self.may_change("users:update")
+
+    @property
+    def can_disable(self) -> bool:
+        return self.account.is_enabled and self.may_change("users:update")
+
+    @property
+    def can_close(self) -> bool:
+        return not self.account.closed_at and self.may_change("users:delete")
+
+    @property
+    def can_unlock(self) -> bool:
+        return Gate.LOCKED in self.obstacles and self.may("users:reset_password")
+
+    @property
+    def can_issue_password(self) -> bool:
+        return self.may_change("users:reset_password") and rules.passes(
+            rules.check_issues_credential, self.reader, self.held
+        )
+
+    @property
+    def can_end_logins(self) -> bool:
+        return self.may("users:update")
+
+    @property
+    def can_give_roles(self) -> bool:
+        return not self.account.closed_at and self.may_change("users:assign_roles")
+
+    @property
+    def can_set_specials(self) -> bool:
+        return not self.account.closed_at and self.may_change("users:grant")
+
+    @property
+    def is_outranking(self) -> bool:
+        """Whether rank alone keeps from the reader what their permissions would allow."""
+        codes = ("users:update", "users:reset_password", "users:assign_roles", "users:grant")
+        return (
+            not self.reader.is_self(self.account)
+            and any(self.reader.reaches(code, self.account) for code in codes)
+            and not rules.passes(rules.check_manages_access, self.reader, self.held)
+        )
+
+    def can_end(self, grant: Grant) -> bool:
+        if grant.role_id:
+            is_lender = grant.lent_from and grant.lent_from.account_id == self.reader.account_id
+            return bool(is_lender) or self.can_give_roles
+        return self.can_set_specials and (
+            not grant.is_denial
+            or rules.passes(rules.check_lifts_denial, self.reader, self.held, str(grant.permission))
+        )
+
+
+def account_summary(account: Account, reader: Access, now: datetime) -> AccountSummary:
+    return AccountSummary(
+        account=account,
+        state=state_of(account, now, reader.day),
+        obstacles=sign_in_obstacles(account, now),
+        reader=reader,
+        held=replace(access_of(account, reader.day), catalogue=reader.catalogue),
+    )

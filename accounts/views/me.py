@@ -1,0 +1,130 @@
+"""Everyone's own profile."""
+
+from django.conf import settings
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, render
+from django.urls import reverse
+from django.utils.translation import gettext as _
+
+from accounts.forms.grants import ActiveRoleForm, LendForm
+from accounts.models import Grant
+from accounts.queries.grants import current_grants, loans_by
+from accounts.queries.roles import lendable_roles
+from accounts.services import grants, logins
+from accounts.services.accounts import account_of
+from audit.actor import Actor
+from config.web.forms import ChangeForm, Form
+from config.web.guards import needs, signed_in
+from config.web.pages import done, form_page
+from config.web.requests import Request, login_of, posted
+from personnel.models import Absence, Person
+
+LATEST = 20
+
+
+@signed_in
+def profile(request: Request) -> HttpResponse:
+    account, access = login_of(request).account, request.access
+    people = Person.objects.select_related("area", "position", "manager")
+    absences = Absence.objects.standing().filter(person=account.person_id or 0)
+    context = {
+        "account": account,
+        "person": people.get(pk=account.person_id) if account.person_id else None,
+        "absences": absences.order_by("-first_day")[:LATEST],
+        "roles": current_grants(account, request.today).filter(role__isnull=False),
+        "principal_id": access.roles[0].grant_id if access.roles else None,
+        "loans": loans_by(account, request.today),
+        "may_lend": bool(lendable_roles(access)),
+        "logins": account.logins.open(request.now).order_by("-seen_at")[:LATEST],
+    }
+    return render(request, "accounts/me.html", context)
+
+
+@signed_in
+def pick_role(request: Request) -> HttpResponse:
+    form = ActiveRoleForm(posted(request), access=request.access)
+
+    def pick(actor: Actor) -> HttpResponse:
+        role_id = form.cleaned_data["role"]
+        logins.pick_active_role(actor, login_id=login_of(request).pk, role_id=role_id)
+        names = {role.role_id: role.role_name for role in request.access.roles}
+        if role_id is None:
+            return done(request, _("All your roles apply again."), reverse("me"))
+        message = _("You are now working only as %(role)s.") % {"role": names[role_id]}
+        return done(request, message, reverse("me"))
+
+    title = _("Active role")
+    return form_page(request, form, pick, title=title, button=_("Save"), back=reverse("me"))
+
+
+@signed_in
+def end_login(request: Request, login_id: int) -> HttpResponse:
+    form, account_id = Form(posted(request)), login_of(request).account_id
+
+    def end(actor: Actor) -> HttpResponse:
+        logins.end_logins(actor, account_id=account_id, login_id=login_id)
+        return done(request, _("That login was ended."), reverse("me"))
+
+    title = _("End login")
+    return form_page(request, form, end, title=title, button=title, back=reverse("me"))
+
+
+@needs("users:assign_roles")
+def lend(request: Request) -> HttpResponse:
+    form = LendForm(posted(request), access=request.access, initial=_next_absence(request))
+
+    def lend_it(actor: Actor) -> HttpResponse:
+        data = form.cleaned_data
+        grants.lend_role(
+            actor,
+            account_id=account_of(data["person"]).pk,
+            role_id=data["role"].pk,
+            first_day=data["first_day"],
+            last_day=data["last_day"],
+            why=form.why,
+        )
+        message = _("You lent the role %(role)s to %(person)s.")
+        message %= {"role": data["role"], "person": data["person"].full_name}
+        return done(request, message, reverse("me"))
+
+    intro = _(
+        "You cannot sign in while you are away. A colleague ranked below you can hold your role "
+        "for up to %(n)d days, and you keep it too. The loan ends by itself."
+    )
+    return form_page(
+        request,
+        form,
+        lend_it,
+        title=_("Lend a role"),
+        button=_("Lend"),
+        back=reverse("me"),
+        intro=intro % {"n": settings.GAFETE_DELEGATION_DAYS},
+    )
+
+
+@signed_in
+def end_loan(request: Request, grant_id: int) -> HttpResponse:
+    own = Grant.objects.filter(lent_from__account=login_of(request).account_id)
+    loan = get_object_or_404(own.select_related("account__person", "role"), pk=grant_id)
+    form = ChangeForm(posted(request))
+
+    def end(actor: Actor) -> HttpResponse:
+        grants.end_grant(actor, grant_id=loan.pk, why=form.why)
+        return done(request, _("The loan has ended."), reverse("me"))
+
+    return form_page(
+        request,
+        form,
+        end,
+        title=_("End loan"),
+        subject=f"{loan.role} · {loan.account}",
+        button=_("End loan"),
+        back=reverse("me"),
+    )
+
+
+def _next_absence(request: Request) -> dict[str, object]:
+    """The days of the holiday that the loan is most likely for."""
+    own = Absence.objects.standing().filter(person=request.access.person_id or 0)
+    ahead = own.filter(first_day__gte=request.today).order_by("first_day")
+    return dict(ahead.values("first_day", "last_day").first() or {"first_day": request.today})
