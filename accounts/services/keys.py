@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from datetime import date
 
 from django.core.exceptions import ValidationError
+from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
 from accounts.acts import acting, find
@@ -15,6 +16,7 @@ from accounts.policy.access import access_of
 from accounts.policy.gates import closed_gates
 from audit.actions import Event, Routine
 from audit.actor import NO_REASON, Actor, Reason
+from config.prepared import prepared
 from config.values import FieldErrors, clean_date, clean_name
 
 # It tells a key from a login's token, and lets a secret scanner recognise one.
@@ -80,12 +82,13 @@ def revoke_key(actor: Actor, *, key_id: int, why: Reason = NO_REASON) -> None:
 
 def account_behind(secret: str, day: date) -> Account | None:
     """The account of a usable key, if its gates are open. Its password plays no part."""
-    usable = ApiKey.objects.usable(day).select_related("account__person")
-    try:
-        account = usable.get(digest=_digest(secret)).account
-    except ApiKey.DoesNotExist:
-        return None
-    return None if closed_gates(account, day) else account
+    accounts = (key.account for key in _usable_key(_digest(secret), day))
+    return next((account for account in accounts if not closed_gates(account, day)), None)
+
+
+@prepared
+def _usable_key(digest: str, day: date) -> QuerySet[ApiKey]:
+    return ApiKey.objects.usable(day).filter(digest=digest).select_related("account__person")
 
 
 def _digest(secret: str) -> str:

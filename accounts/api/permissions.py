@@ -1,0 +1,96 @@
+"""The catalogue of permission codes."""
+
+from collections import defaultdict
+
+from django.utils.translation import gettext as _
+from ninja import Query
+from pydantic import Field
+from typing_extensions import TypedDict
+
+from accounts.models import Permission
+from accounts.queries.permissions import Listing
+from accounts.services import codes
+from config.api.callers import caller
+from config.api.envelope import Many, Written, written
+from config.api.inputs import Change
+from config.api.lists import Window, short_list
+from config.api.routes import Routes
+from config.web.guards import needs
+from config.web.requests import Request
+
+routes = Routes("Roles and permissions")
+
+
+class CodeFilter(Window):
+    module: str = Field("", alias="modulo")
+    is_active: bool = Field(True, alias="activo", description="No code is ever retired.")
+
+
+class NewCode(Change):
+    code: str = Field(alias="codigo", description="`module:action` or `module.action`.")
+    label: str = Field(alias="nombre")
+    description: str = Field("", alias="descripcion")
+
+
+class CodeName(TypedDict):
+    id_permiso: int
+    codigo: str
+    nombre: str
+    modulo: str
+    accion: str
+
+
+class Code(CodeName):
+    campo: str | None
+
+
+class Codes(Many[Code]):
+    por_modulo: dict[str, list[Code]]
+
+
+@routes.add("GET", "/permisos", needs("roles:read"))
+def list_permissions(request: Request, filters: Query[CodeFilter]) -> Codes:
+    """List the codes.
+
+    `por_modulo` has the same codes as `data`, by module.
+    """
+    items = Listing().search(module=filters.module) if filters.is_active else []
+    listed = short_list([_code(item.permission) for item in items if item.permission], filters)
+    by_module = defaultdict(list)
+    for code in listed["data"]:
+        by_module[code["modulo"]].append(code)
+    return {**listed, "por_modulo": by_module}
+
+
+@routes.add("GET", "/permisos/modules", needs("roles:read"))
+def list_modules(request: Request, window: Query[Window]) -> Many[str]:
+    """List the modules."""
+    return short_list(list(Listing().modules), window)
+
+
+@routes.add("POST", "/permisos", needs("roles:create"), status=201)
+def create_permission(request: Request, body: NewCode) -> Written[Code]:
+    """Add a code for other software to ask about."""
+    permission = codes.add_code(
+        caller(request),
+        code=body.code,
+        label=body.label,
+        description=body.description,
+        why=body.why,
+    )
+    return written(_code(permission), _("The code was added."))
+
+
+def name_of(permission: Permission) -> CodeName:
+    return {
+        "id_permiso": permission.pk,
+        "codigo": permission.code,
+        "nombre": permission.label,
+        "modulo": permission.module,
+        "accion": permission.code.split(":")[1],
+    }
+
+
+def _code(permission: Permission) -> Code:
+    _module, _action, *field = permission.code.split(":")
+    return {**name_of(permission), "campo": field[0] if field else None}

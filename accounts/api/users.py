@@ -1,0 +1,200 @@
+"""Accounts."""
+
+from collections.abc import Iterator, Sequence
+from typing import NotRequired
+
+from django.utils.translation import gettext as _
+from ninja import Query
+from pydantic import Field, StrictBool
+from typing_extensions import TypedDict
+
+from accounts.models import Account, AccountState
+from accounts.policy.access import Access, accesses_of
+from accounts.queries.accounts import accounts_for
+from accounts.services import account_updates, accounts, credentials, opening
+from accounts.services.accounts import AccountFields
+from config.api.callers import caller
+from config.api.envelope import One, Written, one, written
+from config.api.inputs import MOST_ITEMS, ROUTINE, Change, Id, PathId, check_repeated_id
+from config.api.lists import Listed, Window, long_list
+from config.api.routes import Routes
+from config.api.subjects import account_or_404
+from config.web.guards import needs
+from config.web.requests import Request
+
+routes = Routes("Accounts")
+
+
+class UserFilter(Window):
+    q: str = Field("", description="Part of a name, a username or an e-mail.")
+
+
+class UserFields(Change):
+    """A person's account takes its username and details from them. The first role is principal."""
+
+    clearable = ("email", "telefono")
+
+    username: str | None = None
+    full_name: str | None = Field(None, alias="nombre_completo")
+    email: str | None = None
+    phone: str | None = Field(None, alias="telefono")
+    person_id: Id | None = Field(None, alias="persona_id")
+    role_ids: list[Id] | None = Field(None, alias="roles", max_length=MOST_ITEMS)
+
+
+class UserChanges(UserFields):
+    id: Id | None = None
+
+
+class Toggle(Change):
+    is_enabled: StrictBool | None = Field(None, alias="activo", description="Without it, it flips.")
+
+
+class User(TypedDict):
+    """`roles` are the ids of those in force, the principal first."""
+
+    id: int
+    username: NotRequired[str]
+    nombre_completo: NotRequired[str]
+    email: NotRequired[str | None]
+    telefono: NotRequired[str | None]
+    persona_id: NotRequired[int | None]
+    roles: NotRequired[list[int]]
+    estado_usuario: NotRequired[AccountState]
+
+
+class TemporaryPassword(TypedDict):
+    tempPassword: str
+
+
+class NewUser(User, TemporaryPassword):
+    pass
+
+
+FLIP = Toggle.model_validate({})
+# Services name the same input `role` when they give one and `roles` when they take several.
+ROLE_KEYS = {"role": "roles", "roles": "roles"}
+
+
+@routes.add("GET", "/usuarios", needs("users:read"))
+def list_users(request: Request, filters: Query[UserFilter]) -> Listed[User]:
+    """List accounts."""
+    found = accounts_for(request.access, request.now, q=filters.q).select_related("person")
+    return long_list(found, filters, lambda batch: _users(request, batch))
+
+
+@routes.add("GET", "/usuarios/{int:id}", needs("users:read"))
+def get_user(request: Request, account_id: PathId) -> One[User]:
+    """One account."""
+    return one(user_as_seen(request, account_or_404(request, account_id, "users:read")))
+
+
+@routes.add("POST", "/usuarios", needs("users:create"), status=201, more_keys=ROLE_KEYS)
+def create_user(request: Request, body: UserFields) -> Written[NewUser]:
+    """Open an account.
+
+    With `persona_id` it is that person's. Without it, it is a technical account, and needs
+    `username` and `nombre_completo`.
+    """
+    slip = opening.create_account(
+        caller(request),
+        person_id=body.person_id,
+        fields=body.given(AccountFields),
+        role_ids=body.role_ids or (),
+        why=body.why,
+    )
+    user = user_as_seen(request, slip.account)
+    return written(
+        {**user, "username": slip.account.username, "tempPassword": slip.password},
+        _("The account was opened, with a temporary password."),
+    )
+
+
+@routes.add("PUT", "/usuarios/{int:id}", needs("users:update"), more_keys=ROLE_KEYS)
+def update_user(request: Request, account_id: PathId, body: UserChanges) -> Written[User]:
+    """Edit an account.
+
+    `roles` replaces those in force, which also needs `users:assign_roles`. It is one transaction.
+    """
+    account_or_404(request, account_id, "users:update")
+    check_repeated_id("id", body.id, account_id)
+    account = account_updates.update_with_roles(
+        caller(request),
+        account_id=account_id,
+        fields=body.given(AccountFields),
+        person_id=body.person_id,
+        role_ids=body.role_ids,
+        why=body.why,
+    )
+    return written(user_as_seen(request, account), _("The account was saved."))
+
+
+@routes.add("DELETE", "/usuarios/{int:id}", needs("users:delete"))
+def close_user(request: Request, account_id: PathId, body: Change = ROUTINE) -> Written[User]:
+    """Close an account: disable it and end all its grants."""
+    account_or_404(request, account_id, "users:delete")
+    account = accounts.close_account(caller(request), account_id=account_id, why=body.why)
+    return written(user_as_seen(request, account), _("The account was closed."))
+
+
+@routes.add("POST", "/usuarios/{int:id}/reset-password", needs("users:reset_password"))
+def reset_user_password(
+    request: Request, account_id: PathId, body: Change = ROUTINE
+) -> Written[TemporaryPassword]:
+    """Issue a temporary password, lift any lock and end the open logins."""
+    return reset_password(
+        request, account_or_404(request, account_id, "users:reset_password"), body
+    )
+
+
+@routes.add("POST", "/usuarios/{int:id}/unlock", needs("users:reset_password"))
+def unlock_user(request: Request, account_id: PathId, body: Change = ROUTINE) -> Written[User]:
+    """Lift the lock after too many wrong passwords."""
+    account = account_or_404(request, account_id, "users:reset_password")
+    credentials.unlock(caller(request), account_id=account_id, why=body.why)
+    account.refresh_from_db()
+    return written(user_as_seen(request, account), _("The account was unlocked."))
+
+
+@routes.add("PUT", "/usuarios/{int:id}/toggle-active", needs("users:update"))
+def toggle_user(request: Request, account_id: PathId, body: Toggle = FLIP) -> Written[User]:
+    """Enable or disable an account."""
+    account_or_404(request, account_id, "users:update")
+    account = accounts.set_enabled(
+        caller(request), account_id=account_id, is_enabled=body.is_enabled, why=body.why
+    )
+    return written(user_as_seen(request, account), switched(account))
+
+
+def reset_password(request: Request, account: Account, body: Change) -> Written[TemporaryPassword]:
+    slip = credentials.reset_password(caller(request), account_id=account.pk, why=body.why)
+    return written({"tempPassword": slip.password}, _("A temporary password was issued."))
+
+
+def switched(account: Account) -> str:
+    return _("Access was switched on.") if account.is_enabled else _("Access was switched off.")
+
+
+def user_as_seen(request: Request, account: Account) -> User:
+    return next(_users(request, [account]))
+
+
+def sees_details(reader: Access, account: Account) -> bool:
+    return reader.reaches("employees:read:personal" if account.person else "users:read", account)
+
+
+def _users(request: Request, batch: Sequence[Account]) -> Iterator[User]:
+    held = accesses_of(batch, request.today)
+    for account in batch:
+        user: User = {"id": account.pk}
+        if request.access.reaches("users:read", account):
+            user |= {
+                "username": account.username,
+                "nombre_completo": account.full_name,
+                "persona_id": account.person_id,
+                "roles": [role.role_id for role in held[account.pk].roles if role.role_id],
+                "estado_usuario": account.state(request.now),
+            }
+            if sees_details(request.access, account):
+                user |= {"email": account.email or None, "telefono": account.phone or None}
+        yield user

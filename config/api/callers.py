@@ -1,0 +1,103 @@
+"""Who is calling, and whether the route's guard lets them in. It runs before the body is read."""
+
+from typing import cast
+
+from django.http import HttpRequest
+from django.utils.translation import gettext as _
+from ninja.security.base import AuthBase
+
+from accounts.acts import record_refusal
+from accounts.middleware import attach
+from accounts.models import Login
+from accounts.policy.factors import must_enrol
+from accounts.policy.rules import Refused
+from accounts.services import keys, logins
+from accounts.services.signin import SignInRefused
+from audit.actor import Actor, Channel
+from config.api import tokens
+from config.api.errors import Denied
+from config.web.guards import Guard
+from config.web.requests import Request, actor_of
+from personnel.models import Installation
+
+
+def caller(request: Request) -> Actor:
+    return actor_of(request, Channel.API)
+
+
+def has_key(request: Request) -> bool:
+    """Whether the caller came with an API key, for which no login is stored."""
+    return request.login is not None and request.login.pk is None
+
+
+def refuse(request: Request, code: str) -> Refused:
+    refusal = Refused.missing(code)
+    record_refusal(caller(request), refusal, request.path)
+    return refusal
+
+
+class _Door(AuthBase):
+    def __init__(self, guard: Guard, *, is_always_open: bool) -> None:
+        super().__init__()
+        self.guard, self.is_always_open = guard, is_always_open
+
+    def admit(self, request: Request, login: Login | None) -> Login:
+        if login is None:
+            raise _unknown_caller()
+        attach(request, login)
+        if not (self.is_always_open or has_key(request)):
+            _check_credentials_are_in_order(request, login)
+        if not self.guard.admits(request):
+            raise refuse(request, self.guard.codes[0])
+        return login
+
+
+class BearerToken(_Door):
+    openapi_type = "http"
+    openapi_scheme = "bearer"
+    openapi_description = "The token from `/api/auth/login`, or an API key."
+
+    def __call__(self, http_request: HttpRequest) -> Login | None:
+        request = cast(Request, http_request)
+        scheme, _space, token = request.META.get("HTTP_AUTHORIZATION", "").partition(" ")
+        if scheme.lower() != "bearer":
+            return None
+        token = token.strip()
+        if not token.startswith(keys.PREFIX):
+            return self.admit(request, _login_behind(request, token))
+        account = keys.account_behind(token, request.today)
+        return self.admit(request, Login(account=account) if account else None)
+
+
+class TokenCookie(_Door):
+    openapi_type = "apiKey"
+    openapi_in = "cookie"
+    openapi_name = tokens.COOKIE
+    openapi_description = "Set by `/api/auth/login`. It cannot write from another origin."
+
+    def __call__(self, http_request: HttpRequest) -> Login:
+        request = cast(Request, http_request)
+        login = _login_behind(request, request.COOKIES.get(tokens.COOKIE, ""))
+        if login and request.method != "GET" and not tokens.is_same_origin(request):
+            raise Denied(403, "cross_origin", _("The cookie cannot be used from another site."))
+        return self.admit(request, login)
+
+
+def _login_behind(request: Request, token: str) -> Login | None:
+    key = tokens.login_key_in(token) if token.isascii() else None
+    return logins.resume(key, Login.Kind.TOKEN, request.now) if key else None
+
+
+def _unknown_caller() -> Denied:
+    if not Installation.is_initialized():
+        return Denied(403, SignInRefused.NOT_INITIALIZED, _("Gafete is not set up yet."))
+    return Denied(401, "not_authenticated", _("The token is missing, expired or revoked."))
+
+
+def _check_credentials_are_in_order(request: Request, login: Login) -> None:
+    if login.account.must_change_password(request.now):
+        message = _("Change your password before doing anything else.")
+        raise Denied(403, "password_change_required", message)
+    if must_enrol(request.access):
+        message = _("Set up your second factor first, on the page /me/second-factor/.")
+        raise Denied(403, "second_factor_required", message)

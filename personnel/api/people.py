@@ -1,0 +1,172 @@
+"""The staff list, and registering, editing, terminating and rehiring people."""
+
+from django.shortcuts import get_object_or_404
+from django.utils.translation import gettext as _
+from ninja import Query
+from pydantic import Field, StrictBool, StrictInt
+from typing_extensions import TypedDict
+
+from accounts.api.users import TemporaryPassword
+from accounts.models import Role
+from config.api.callers import caller, refuse
+from config.api.envelope import Named, One, Written, one, written
+from config.api.inputs import Change, Day, ExplainedChange, Id, PathId, UrlId, check_repeated_id
+from config.api.lists import Listed, Window, long_list
+from config.api.routes import PERSON, STAFF, Routes
+from config.web.guards import needs
+from config.web.person_page import person_or_404
+from config.web.requests import Request
+from personnel.api import shown
+from personnel.api.shown import PersonFile, PersonRecord
+from personnel.models import AbsenceKind, Area, Person, Status
+from personnel.queries.staff import staff
+from personnel.services import registration, status_updates, terminations
+from personnel.services.records import PersonFields
+from personnel.services.status_updates import StatusUpdate
+
+routes = Routes("Personnel")
+
+
+class StaffFilter(Window):
+    q: str = Field("", description="Words of a code, name or e-mail, in any order or case.")
+    status: Status | None = Field(None, alias="estado", description="The effective status.")
+    area_id: UrlId | None = None
+
+
+class NewPerson(Change):
+    first_name: str = Field(alias="nombre")
+    last_name: str = Field(alias="apellido")
+    code: str = Field(alias="codigo_interno")
+    area_id: Id
+    position: str = Field(alias="rol_organizacional")
+    email: str | None = None
+    phone: str | None = Field(None, alias="telefono")
+    hired_on: Day | None = Field(None, alias="fecha_ingreso")
+    opens_account: StrictBool = Field(True, alias="crear_usuario")
+
+
+class PersonChanges(ExplainedChange):
+    clearable = ("email", "telefono")
+
+    id: Id | None = None
+    version: StrictInt | None = Field(None, description="The change is refused if it is stale.")
+    first_name: str | None = Field(None, alias="nombre")
+    last_name: str | None = Field(None, alias="apellido")
+    email: str | None = None
+    phone: str | None = Field(None, alias="telefono")
+    area_id: Id | None = None
+    position: str | None = Field(None, alias="rol_organizacional")
+    status: Status | None = Field(None, alias="estado_laboral")
+    first_day: Day | None = Field(None, alias="ausencia_desde")
+    last_day: Day | None = Field(None, alias="ausencia_hasta")
+    kind: AbsenceKind | None = Field(None, alias="tipo_ausencia")
+    reason: str | None = Field(None, alias="motivo_ausencia", description="Confidential.")
+
+
+class Rehire(ExplainedChange):
+    hired_on: Day = Field(alias="fecha_ingreso")
+
+
+class Catalogues(TypedDict):
+    areas: list[Named]
+    roles: list[Named]
+
+
+class Registered(TypedDict):
+    id: int
+    usuario_id: int | None
+    tempPassword: str | None
+
+
+@routes.add("GET", STAFF, needs("employees:read"))
+def list_people(request: Request, filters: Query[StaffFilter]) -> Listed[PersonRecord]:
+    """List people, by surname."""
+    access = request.access
+    found = staff(access, q=filters.q, status=filters.status or "", area_id=filters.area_id)
+    people = shown.ready_to_show(found.filter(access.people("employees:read")), request.today)
+    return long_list(people, filters, lambda batch: shown.records_of(request, batch))
+
+
+@routes.add("GET", f"{STAFF}/catalogos", needs("employees:read"))
+def get_catalogues(request: Request) -> One[Catalogues]:
+    """The areas and roles that can be chosen."""
+    areas, roles = (
+        [Named(id=item.pk, nombre=item.name) for item in items.filter(is_retired=False)]
+        for items in (Area.objects, Role.objects)
+    )
+    return one({"areas": areas, "roles": roles})
+
+
+@routes.add("GET", PERSON, needs("employees:read"))
+def get_person(request: Request, person_id: PathId) -> One[PersonFile]:
+    """One person, with their histories."""
+    people = Person.objects.filter(request.access.people("employees:read"))
+    person = get_object_or_404(shown.ready_to_show(people, request.today), pk=person_id)
+    return one(shown.file_of(request, person))
+
+
+@routes.add("POST", STAFF, needs("employees:create"), status=201)
+def register_person(request: Request, body: NewPerson) -> Written[Registered]:
+    """Register a person and open their account.
+
+    `rol_organizacional` is their position. A title not seen before is added to the catalogue.
+    """
+    result = registration.register(
+        caller(request),
+        fields=body.given(PersonFields),
+        opens_account=body.opens_account,
+        why=body.why,
+    )
+    slip = result.slip
+    data = Registered(
+        id=result.person.pk,
+        usuario_id=slip.account.pk if slip else None,
+        tempPassword=slip.password if slip else None,
+    )
+    if slip:
+        message = _("The person was registered. A temporary password has been generated.")
+    else:
+        message = _("The person was registered.")
+    return written(data, message, result.notice)
+
+
+@routes.add(
+    "PUT",
+    PERSON,
+    needs("employees:update", "employees:delete"),
+    more_keys={"left_on": "ausencia_desde"},
+)
+def update_person(
+    request: Request, person_id: PathId, body: PersonChanges
+) -> Written[PersonRecord]:
+    """Edit a person and set their status, in one transaction.
+
+    `Baja` needs the second permission, with `ausencia_desde` and `motivo_ausencia`; all else needs
+    the first. `Incapacitado` and `Inactivo` record an absence from all four absence keys, or amend
+    the one with that kind and first day. `Activo` is a return today.
+    """
+    update = StatusUpdate(**body.given(StatusUpdate))
+    if update.code not in request.access:
+        raise refuse(request, update.code)
+    person_or_404(request, person_id, update.code)
+    check_repeated_id("id", body.id, person_id)
+    notice = status_updates.update_person(
+        caller(request),
+        person_id=person_id,
+        fields=body.given(PersonFields),
+        update=update,
+        version=body.version,
+        why=body.why,
+    )
+    return written(shown.person_as_seen(request, person_id), _("The record was saved."), notice)
+
+
+@routes.add("POST", f"{PERSON}/reingreso", needs("employees:rehire"))
+def rehire_person(request: Request, person_id: PathId, body: Rehire) -> Written[TemporaryPassword]:
+    """Rehire someone who is on Baja."""
+    person_or_404(request, person_id, "employees:rehire")
+    slip = terminations.rehire(
+        caller(request), person_id=person_id, hired_on=body.hired_on, why=body.why
+    )
+    message = _("The person was rehired. A temporary password has been generated.")
+    return written({"tempPassword": slip.password}, message)

@@ -1,0 +1,56 @@
+"""How people stand by the dates, beside what the trail has recorded of it so far."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+
+from django.db.models import Q
+
+from config.batches import matching
+from personnel.models import Absence, Person, Status, Termination
+
+
+@dataclass(frozen=True)
+class Situation:
+    status: Status
+    # As a write or the scheduled task last recorded it. Nothing is decided by this one.
+    recorded_status: Status
+    has_unrecorded_return: bool
+    # Whichever gives `status`. A termination that is only booked is never here.
+    absence: Absence | None
+    termination: Termination | None
+
+
+def situations_of(people: Sequence[Person], day: date) -> dict[int, Situation]:
+    unsettled = Q(last_day__gte=day) | Q(return_is_recorded=False)
+    begun = Absence.objects.standing().filter(unsettled, first_day__lte=day).order_by("kind")
+    absences = defaultdict(list)
+    for absence in matching(begun, "person_id", [person.pk for person in people]):
+        absences[absence.person_id].append(absence)
+    leavers = [person.pk for person in people if person.is_terminated(day)]
+    ended = Termination.objects.current().select_related("employment")
+    terminations = {
+        termination.employment.person_id: termination
+        for termination in matching(ended, "employment__person_id", leavers)
+    }
+    return {p.pk: _situation(p, absences[p.pk], terminations.get(p.pk), day) for p in people}
+
+
+def _situation(
+    person: Person, absences: list[Absence], termination: Termination | None, day: date
+) -> Situation:
+    current = [absence for absence in absences if absence.covers(day)]
+    status = Status.of(day, person.ends_on, [absence.kind for absence in current])
+    unreturned = [absence for absence in absences if not absence.return_is_recorded]
+    recorded_end = termination.effective_on if termination and termination.applied_at else None
+    is_employed = status != Status.TERMINATED
+    return Situation(
+        status=status,
+        recorded_status=Status.of(
+            day, recorded_end, [absence.kind for absence in unreturned if absence.start_is_recorded]
+        ),
+        has_unrecorded_return=is_employed and any(a.last_day < day for a in unreturned),
+        absence=current[0] if current and is_employed else None,
+        termination=termination,
+    )

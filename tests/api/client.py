@@ -1,0 +1,124 @@
+"""A caller of the API, through Django's test client."""
+
+import json
+from urllib.parse import urlencode
+
+from django.test import Client
+
+from accounts.services import keys, opening
+from tests import cast
+
+STAFF = "/api/personnel/personal"
+WHY = {"motivo_cambio": "Ajuste de prueba"}
+
+
+class Answer:
+    def __init__(self, response):
+        self.response, self.status = response, response.status_code
+        self.body = json.loads(response.getvalue())
+
+    def __getitem__(self, key):
+        return self.body[key]
+
+    def __repr__(self):
+        return f"<{self.status} {self.body}>"
+
+    @property
+    def data(self):
+        assert self.body["success"] is True, self
+        return self.body["data"]
+
+    @property
+    def refusal(self):
+        assert (self.body["success"], self.body.get("data")) == (False, None), self
+        assert self.body["error"]
+        return self.status, self.body["code"]
+
+    @property
+    def bad_keys(self):
+        assert self.refusal[0] == 400, self
+        return set(self.body["fields"])
+
+
+class Api:
+    def __init__(self, token=None):
+        self.token = token
+        self.client = Client(enforce_csrf_checks=True)
+
+    def send(self, method, path, body=None, headers=None):
+        headers = {
+            **({"Authorization": f"Bearer {self.token}"} if self.token else {}),
+            **(headers or {}),
+        }
+        text = body if isinstance(body, bytes) else "" if body is None else json.dumps(body)
+        return Answer(self.client.generic(method, path, text, "application/json", headers=headers))
+
+    def get(self, path, **filters):
+        return self.send("GET", f"{path}?{urlencode(filters)}" if filters else path)
+
+    def post(self, path, **body):
+        return self.send("POST", path, body or None)
+
+    def put(self, path, **body):
+        return self.send("PUT", path, body or None)
+
+    def delete(self, path, **body):
+        return self.send("DELETE", path, body or None)
+
+
+def try_sign_in(username, password=cast.PASSWORD):
+    return Api().post("/api/auth/login", username=username, password=password)
+
+
+def api_of(account, password=cast.PASSWORD):
+    return Api(try_sign_in(account.username, password).data["token"])
+
+
+def api_with(codes, *, level=55, code="lector", **fields):
+    """Someone whose only role has these codes."""
+    role = cast.custom_role(f"Rol de {code}", codes, level)
+    return api_of(cast.hire(code, "Luis", "Lara", role=role.name, **fields).account)
+
+
+def technical_account(role="Auditor", username="erp"):
+    fields = {"username": username, "full_name": "Sistema ERP"}
+    return opening.create_account(
+        cast.system(), fields=fields, role_ids=[cast.role(role).pk]
+    ).account
+
+
+def key_of(account, **options):
+    return keys.issue_key(cast.system(), account_id=account.pk, name="Nómina", **options)
+
+
+def new_person(**keys):
+    return {
+        "nombre": "Ana",
+        "apellido": "Núñez",
+        "codigo_interno": "0042",
+        "area_id": cast.area().pk,
+        "rol_organizacional": "Tejedora",
+        **keys,
+    }
+
+
+def absence(first=0, last=2, **keys):
+    return {
+        "estado_laboral": "Incapacitado",
+        "tipo_ausencia": "Incapacidad",
+        "ausencia_desde": str(cast.day(first)),
+        "ausencia_hasta": str(cast.day(last)),
+        "motivo_ausencia": "Lumbalgia",
+        **WHY,
+        **keys,
+    }
+
+
+def termination(offset=0, **keys):
+    return {
+        "estado_laboral": "Baja",
+        "ausencia_desde": str(cast.day(offset)),
+        "motivo_ausencia": "Renuncia escrita",
+        **WHY,
+        **keys,
+    }
