@@ -31,7 +31,7 @@ _REMOVE = {
     "postgresql": ["DROP TRIGGER IF EXISTS audit_entry_append_only ON audit_entry"],
 }
 
-_COUNT = {
+_ARE_THERE = {
     "sqlite": "SELECT count(*) = 3 FROM sqlite_master "
     "WHERE type = 'trigger' AND tbl_name = 'audit_entry' AND name LIKE 'audit_entry_no_%'",
     "postgresql": "SELECT count(*) = 1 FROM pg_trigger WHERE tgrelid = 'audit_entry'::regclass "
@@ -39,10 +39,13 @@ _COUNT = {
 }
 
 
-def are_installed() -> bool:
+def are_missing() -> bool:
+    """Whether the trail stands unguarded. A database that has no trail yet does not."""
+    if "audit_entry" not in connection.introspection.table_names():
+        return False
     with connection.cursor() as cursor:
-        cursor.execute(_COUNT[connection.vendor])
-        return bool(cursor.fetchone()[0])
+        cursor.execute(_ARE_THERE[connection.vendor])
+        return not cursor.fetchone()[0]
 
 
 def install() -> None:

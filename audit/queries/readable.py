@@ -11,7 +11,7 @@ from django.apps import apps
 from django.db.models import Model
 from django.utils.formats import date_format
 from django.utils.text import capfirst
-from django.utils.translation import gettext
+from django.utils.translation import gettext, pgettext_lazy
 from django.utils.translation import gettext_lazy as _
 
 from accounts.permissions import Scope
@@ -64,14 +64,18 @@ _LABELS = {
     "full_name": _("name"),
     "gate": _("cause"),
     "is_sensitive": _("sensitive"),
+    "kept": pgettext_lazy("grants under review", "kept"),
     "logins": _("open logins"),
     "name": _("name"),
     "permission": _("permission"),
     "phone": _("phone"),
+    "replaced_head": _("head replaced"),
+    "revoked": pgettext_lazy("grants under review", "revoked"),
     "role": _("role"),
     "rows": _("rows"),
     "rule": _("rule"),
     "status": _("status"),
+    "undecided": _("not decided"),
     "terminated": _("people terminated"),
     "unchanged": _("people left alone"),
     "updated": _("people updated"),

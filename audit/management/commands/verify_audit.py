@@ -23,10 +23,15 @@ class Command(console.Command):
             help="a head printed earlier, which must still be in the chain; may be repeated",
         )
 
+    def prepare_database(self) -> None:
+        were_missing = triggers.are_missing()
+        super().prepare_database()
+        if were_missing:
+            message = _("The triggers that guard the trail were missing, and have been put back.")
+            self.stderr.write(message)
+
     def handle(self, *args: Any, expect: list[str] | str, verbosity: int, **options: Any) -> None:
         expected = [_mark(text) for text in ([expect] if isinstance(expect, str) else expect)]
-        if not triggers.are_installed():
-            self.stderr.write(_("The triggers that guard the trail are gone. Run migrate."))
         try:
             if not anchor.saved().length and chain.head().length:
                 self._tell(_("No head was saved outside the database before this run."))
