@@ -1,11 +1,8 @@
 """What is kept outside the database: the chain's head, and how its last verification went."""
 
-import fcntl
 import json
 import logging
-import os
-from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
@@ -15,6 +12,7 @@ from django.utils import timezone
 
 from audit import chain
 from audit.chain import START, Broken, Damage, Mark
+from config import data_folder
 
 HEAD_FILE = "audit.head"
 VERDICT_FILE = "audit.verdict"
@@ -101,21 +99,9 @@ def _path(name: str) -> Path:
 
 
 def _write(name: str, line: str) -> None:
-    """Whole or not at all, even through a power cut."""
-    draft = _path(f"{name}.new")
-    draft.touch(mode=0o600)
-    with draft.open("w") as file:
-        file.write(f"{line}\n")
-        file.flush()
-        os.fsync(file.fileno())
-    draft.replace(_path(name))
+    with data_folder.replacing(_path(name)) as draft:
+        draft.write_text(f"{line}\n")
 
 
-@contextmanager
-def _exclusively() -> Iterator[None]:
-    descriptor = os.open(_path("audit.lock"), os.O_CREAT | os.O_RDWR, 0o600)
-    try:
-        fcntl.flock(descriptor, fcntl.LOCK_EX)
-        yield
-    finally:
-        os.close(descriptor)
+def _exclusively() -> AbstractContextManager[None]:
+    return data_folder.locked(_path("audit.lock"))

@@ -2,10 +2,9 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from django.conf import settings
 from django.db import DataError, OperationalError, connection
@@ -16,6 +15,8 @@ from django.utils.translation import gettext_lazy as _
 from audit.models import Entry, Head
 from audit.trail import SIGNED_FIELDS, digest_of
 from config.batches import BATCH_SIZE
+
+T = TypeVar("T")
 
 # How far past a bad entry to look for the one that belongs in its place.
 LOOK_AHEAD = 50_000
@@ -138,6 +139,18 @@ def check_holds(mark: Mark) -> None:
     raise Broken(Damage.REPLACED, mark.length)
 
 
+def fetched(rows: QuerySet[Entry, T]) -> list[T] | None:
+    """The rows, or None if someone has put into one of them a value that does not parse."""
+    try:
+        return list(rows)
+    except _UNPARSABLE:
+        return None
+    except OperationalError as error:
+        if "Could not decode" in str(error):  # How SQLite reports text that is not UTF-8.
+            return None
+        raise
+
+
 def _diagnosis(bad: Link, good: Mark, key: str) -> Broken:
     place = good.length + 1
     if bad.place < place or good.length >= head().length:
@@ -188,24 +201,21 @@ def _links(after: int | None) -> Iterator[Link]:
 
 
 def _parsed(rows: QuerySet[Entry]) -> list[Link] | None:
-    """None if a value in any of the rows does not parse."""
     size = len(SIGNED_FIELDS)
     # SQLite stores dates as text and compares them so. Another spelling of the same date, or
     # nonsense that reads as NULL, would pass the HMAC and yet hide its entry from the filters.
     is_text = connection.vendor == "sqlite"
     spellings = [Cast(name, TextField()) for name in ("at", "hidden_until") if is_text]
-    try:
-        with suppress(*_UNPARSABLE):
-            return [
-                Link(row[0], None if is_text and _is_respelt(row) else row[1:size], row[size])
-                for row in rows.values_list(*SIGNED_FIELDS, "digest", *spellings)
-            ]
-    except OperationalError as error:
-        if "Could not decode" not in str(error):  # How SQLite reports text that is not UTF-8.
-            raise
-    return None
+    found = fetched(rows.values_list(*SIGNED_FIELDS, "digest", *spellings))
+    if found is None:
+        return None
+    return [
+        Link(row[0], None if is_text and _is_respelt(row) else row[1:size], row[size])
+        for row in found
+    ]
 
 
 def _is_respelt(row: Sequence[Any]) -> bool:
     at, hidden_until = row[_AT], row[_HIDDEN_UNTIL]
-    return row[-2:] != (str(at.replace(tzinfo=None)), hidden_until and str(hidden_until))
+    usual = (at and str(at.replace(tzinfo=None)), hidden_until and str(hidden_until))
+    return tuple(row[-2:]) != usual

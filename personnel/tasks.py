@@ -1,8 +1,10 @@
 from audit import verification
 from audit.actor import Actor, Channel
+from personnel.importer import uploads
 from personnel.services import expiry
 
 
 def expire_absences() -> None:
+    uploads.discard_stale()
     expiry.expire_absences(Actor.system(Channel.TASK))
     verification.verify_if_due()

@@ -18,7 +18,6 @@ from accounts.permissions import Scope
 from accounts.policy.access import Access
 from accounts.policy.gates import Gate
 from audit.actions import Event
-from audit.actor import Channel
 from audit.models import Entry
 from config.batches import matching
 from personnel.models import AbsenceKind, Person, Status
@@ -75,11 +74,12 @@ _LABELS = {
     "rows": _("rows"),
     "rule": _("rule"),
     "status": _("status"),
-    "undecided": _("not decided"),
     "terminated": _("people terminated"),
     "unchanged": _("people left alone"),
+    "undecided": _("not decided"),
     "updated": _("people updated"),
 }
+_SHORT_LIST = 3
 _CHOICES: dict[str, Any] = {"status": Status, "kind": AbsenceKind, "scope": Scope, "gate": Gate}
 
 
@@ -92,7 +92,9 @@ class Readable:
     @property
     def sentence(self) -> str:
         entry, model = self.entry, _models().get(self.entry.entity)
-        event, thing = Event[entry.event], entry.label
+        event, thing = Event.__members__.get(entry.event), entry.label
+        if event is None:  # Tampered with, which is when the page matters most.
+            return f"{entry.event}: {thing}"
         if model and event in (Event.CREATED, Event.UPDATED, Event.DELETED):
             thing = f"«{thing}» ({model._meta.verbose_name})"
         text = event.sentence.format(actor=self.author, thing=thing)
@@ -110,7 +112,7 @@ class Readable:
         """Through what, from where and in which role, and the entry's place in the chain."""
         entry = self.entry
         role = gettext("as %(role)s") % {"role": entry.active_role} if entry.active_role else ""
-        parts = (role, Channel(entry.channel).label, entry.address, entry.os_user, f"#{entry.pk}")
+        parts = (role, entry.get_channel_display(), entry.address, entry.os_user, f"#{entry.pk}")
         return " · ".join(str(part) for part in parts if part)
 
     @property
@@ -118,9 +120,18 @@ class Readable:
         """A label, the value before and the value after, for each key."""
         before, after = self.before or {}, self.after or {}
         return [
-            (self._label(key), self._shown(key, before.get(key)), self._shown(key, after.get(key)))
+            (self._label(key), *self._compared(key, before.get(key), after.get(key)))
             for key in before | after
         ]
+
+    def _compared(self, key: str, old: object, new: object) -> tuple[str, str]:
+        """Of two long lists, such as a role's codes, only what differs is worth reading."""
+        if isinstance(old, list) and isinstance(new, list):
+            shared = [item for item in old if item in new]
+            if len(shared) > _SHORT_LIST:
+                rest = gettext("(%(n)d unchanged)") % {"n": len(shared)}
+                old, new = ([*(i for i in side if i not in shared), rest] for side in (old, new))
+        return self._shown(key, old), self._shown(key, new)
 
     def _label(self, key: str) -> str:
         field = _fields_of(self.entry.entity).get(key)
@@ -150,8 +161,10 @@ def readable(entries: Iterable[Entry], access: Access) -> list[Readable]:
         people = Person.objects.values_list("pk", "area_id")
         areas = dict(matching(people, "pk", {entry.person_id for entry in entries}))
 
-    def visible(entry: Entry, values: Values | None) -> Values | None:
-        if values is None or entry.event == Event.REFUSED.name:
+    def visible(entry: Entry, values: object) -> Values | None:
+        if not isinstance(values, dict):
+            return None
+        if entry.event == Event.REFUSED.name:
             return values
         area_id = areas.get(entry.person_id or 0)
         return {

@@ -1,12 +1,13 @@
 """The audit page and each person's timeline."""
 
+from itertools import accumulate
 from typing import Any
 
 from django.db.models import QuerySet
 from django.http import HttpResponse
 from django.shortcuts import render
 
-from audit import verification
+from audit import chain, verification
 from audit.forms.trail import TrailFilterForm
 from audit.models import Entry
 from audit.queries.entries import entries_for, timeline_of
@@ -16,6 +17,8 @@ from config.web.person_page import person_or_404, person_tab
 from config.web.requests import Request
 
 PAGE_SIZE = 30
+# Characters of entries' own text, so that long reasons and lists of codes make shorter pages.
+PAGE_TEXT = 20_000
 
 
 @needs("audit:read")
@@ -39,8 +42,12 @@ def _page_of(request: Request, entries: QuerySet[Entry]) -> dict[str, Any]:
     before = request.GET.get("before", "")
     if before.isascii() and before.isdigit() and len(before) < 19:
         entries = entries.filter(pk__lt=int(before))
-    found = list(entries[: PAGE_SIZE + 1])
+    found = chain.fetched(entries[: PAGE_SIZE + 1])
+    if found is None:
+        return {"is_unreadable": True}
+    sizes = accumulate(len(f"{e.label}{e.reason}{e.before}{e.after}") for e in found[:PAGE_SIZE])
+    shown = found[: max(1, sum(size <= PAGE_TEXT for size in sizes))]
     return {
-        "entries": readable(found[:PAGE_SIZE], request.access),
-        "older_than": found[PAGE_SIZE - 1].pk if len(found) > PAGE_SIZE else None,
+        "entries": readable(shown, request.access),
+        "older_than": shown[-1].pk if len(found) > len(shown) else None,
     }

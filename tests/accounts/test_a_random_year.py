@@ -240,7 +240,10 @@ def check(noted):
                 area_id, by_name = answers.get(pk, (None, {}))
                 assert snapshot.access.area_id == area_id
                 for name, answer in by_name.items():
-                    assert gist(snapshot.decide(past.catalogue.asked(name))) == answer, (moment, name)
+                    assert gist(snapshot.decide(past.catalogue.asked(name))) == answer, (
+                        moment,
+                        name,
+                    )
                 for name in {*LATER_CODES} & past.catalogue.permissions.keys() - by_name.keys():
                     assert not snapshot.decide(past.catalogue.asked(name)).allowed
             for name in ("payroll:run", "employees:read:work", "MANAGE_STAFF"):

@@ -51,7 +51,9 @@ def test_who_could_approve_payroll_and_who_allowed_it(payroll, auditor):
     assert verdicts(response) == {"007": True, "admin": True}
     for text in ("Rol Nóminas (payroll:approve)", "Otorgado por admin", "Cubre a tesorería"):
         assert text in response.text
-    assert "007" not in verdicts(ask(auditor, permission="payroll.approve", day=day(1), time="08:59"))
+    assert "007" not in verdicts(
+        ask(auditor, permission="payroll.approve", day=day(1), time="08:59")
+    )
     assert "007" in verdicts(ask(auditor, permission="payroll:approve", day=day(1), time="09:00"))
 
 
@@ -104,7 +106,9 @@ def test_a_loan_fell_on_its_lenders_last_day_even_if_that_was_voided(inspector, 
 
 
 def test_an_area_scope_names_the_area_of_that_day(auditor, maria):
-    grants.set_special(system(), account_id=maria.account.pk, code="users:read", scope="area", why=WHY)
+    grants.set_special(
+        system(), account_id=maria.account.pk, code="users:read", scope="area", why=WHY
+    )
     with on(day(3)):
         fields = {"area_id": cast.area("Administración").pk}
         edits.edit_person(system(), person_id=maria.pk, fields=fields, why=WHY)
@@ -117,7 +121,11 @@ def test_a_code_added_since_is_a_no_and_an_unknown_one_an_error(admin):
     codes.add_code(system(), code="payroll:approve", label="Aprobar nómina")
     assert not decision_at(admin.pk, "payroll:approve", before).allowed
     assert decision_at(admin.pk, "payroll:approve", timezone.now()).allowed
-    for name, moment in (("no:existe", before), ("*:*", before), ("VIEW_STAFF", before + timedelta(1))):
+    for name, moment in (
+        ("no:existe", before),
+        ("*:*", before),
+        ("VIEW_STAFF", before + timedelta(1)),
+    ):
         with pytest.raises(ValidationError):
             decision_at(admin.pk, name, moment)
 
@@ -145,7 +153,10 @@ def test_built_in_roles_count_for_acts_played_before_the_install(admin):
 )
 def test_a_bad_question_is_explained_beside_its_field(auditor, question, field):
     response = ask(auditor, **question)
-    assert (list(response.context["form"].errors), "answers" in response.context) == ([field], False)
+    assert (list(response.context["form"].errors), "answers" in response.context) == (
+        [field],
+        False,
+    )
     assert ask(auditor, "/past-access/export/", **question).status_code == 302
 
 
@@ -153,7 +164,9 @@ def test_it_needs_access_check_and_keeps_to_its_scope(hr, maria, supervisor):
     paths = ("", "export/", "late/", "late/export/", "accounts/", "codes/")
     assert {ask(supervisor, f"/past-access/{path}").status_code for path in paths} == {403}
 
-    grants.set_special(system(), account_id=supervisor.pk, code="access:check", scope="area", why=WHY)
+    grants.set_special(
+        system(), account_id=supervisor.pk, code="access:check", scope="area", why=WHY
+    )
     assert set(verdicts(ask(supervisor, permission="production:read"))) == {"007", "super"}
     assert "person" in ask(supervisor, person="rrhh").context["form"].errors
     assert ask(supervisor, "/past-access/accounts/", q="rosa").json() == {"results": []}
@@ -170,8 +183,14 @@ def test_what_the_pickers_offer_can_be_asked(payroll, auditor):
 def test_the_export_has_each_chain_and_is_audited(payroll, auditor):
     question = {"person": "007", "day": day(2), "format": "csv"}
     rows = rows_of(ask(auditor, "/past-access/export/", **question))
-    assert [row["Código"] for row in rows] == ["payroll:approve", "production:manage", "production:read"]
-    assert {"Sí", "admin", "Cubre a tesorería", "Rol Nóminas (payroll:approve)"} <= {*rows[0].values()}
+    assert [row["Código"] for row in rows] == [
+        "payroll:approve",
+        "production:manage",
+        "production:read",
+    ]
+    assert {"Sí", "admin", "Cubre a tesorería", "Rol Nóminas (payroll:approve)"} <= {
+        *rows[0].values()
+    }
     assert Entry.objects.get(event="EXPORTED").after["rows"] == 3
 
 

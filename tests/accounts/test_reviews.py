@@ -61,7 +61,9 @@ def test_it_lists_the_chosen_roles_or_areas_with_special_permissions(hr, supervi
 def test_it_flags_what_deserves_a_closer_look(admin, hr, supervisor, maria):
     special(maria.account, "areas:read")
     special(maria.account, "audit:read", last_day=day(200))
-    edits.edit_person(system(), person_id=supervisor.person_id, fields={"position": "Jefe"}, why=WHY)
+    edits.edit_person(
+        system(), person_id=supervisor.person_id, fields={"position": "Jefe"}, why=WHY
+    )
     roles.update_role(
         system(), role_id=cast.role("Supervisor").pk, fields={"position_id": maria.position_id}
     )
@@ -96,7 +98,9 @@ def test_revoking_applies_at_once_and_is_audited(hr, supervisor):
 
 def test_the_usual_rules_spare_some_and_the_rest_go_through(admin, hr, maria):
     review = opened()
-    decided = reviews.revoke(actor(hr), review_id=review.pk, item_ids=ids(review, "admin", "rrhh", "007"))
+    decided = reviews.revoke(
+        actor(hr), review_id=review.pk, item_ids=ids(review, "admin", "rrhh", "007")
+    )
 
     assert outcomes(review) == {"admin": "pending", "rrhh": "pending", "007": "revoked"}
     causes = {item.username: cause for item, cause in decided.skipped}
@@ -148,7 +152,10 @@ def test_a_scope_limits_what_is_seen_decided_and_closed(hr, supervisor, maria):
 
     assert {username for username, _granted in listed(opened(supervisor))} == {"007", "super"}
     page = client.get(whole.get_absolute_url()).context
-    assert ({item.username for item in page["page"]}, page["progress"]["total"]) == ({"007", "super"}, 3)
+    assert ({item.username for item in page["page"]}, page["progress"]["total"]) == (
+        {"007", "super"},
+        3,
+    )
     assert client.get(offices.get_absolute_url()).status_code == 404
     for item_ids in (ids(whole, "rrhh", "007"), ids(offices, "rrhh"), [2**70], []):
         with pytest.raises(ValidationError):
@@ -160,7 +167,11 @@ def test_a_scope_limits_what_is_seen_decided_and_closed(hr, supervisor, maria):
 
 def test_everything_needs_the_permission(supervisor):
     review, client = opened(), cast.browser_of(supervisor)
-    pages = ["", "new/", *(f"{review.pk}/{p}" for p in ("", "keep/", "revoke/", "close/", "export/"))]
+    pages = [
+        "",
+        "new/",
+        *(f"{review.pk}/{p}" for p in ("", "keep/", "revoke/", "close/", "export/")),
+    ]
     assert {client.get(f"/reviews/{page}").status_code for page in pages} == {403}
     for act in (
         lambda: opened(supervisor),
@@ -171,7 +182,9 @@ def test_everything_needs_the_permission(supervisor):
             act()
 
 
-def test_a_closed_review_is_read_only_and_its_evidence_never_changes(hr, supervisor, inspector, maria):
+def test_a_closed_review_is_read_only_and_its_evidence_never_changes(
+    hr, supervisor, inspector, maria
+):
     review, client = opened(hr), cast.browser_of(hr)
     url = f"/reviews/{review.pk}/export/?format=csv"
     reviews.keep(actor(hr), review_id=review.pk, item_ids=ids(review, "007"), why=WHY)
@@ -181,7 +194,9 @@ def test_a_closed_review_is_read_only_and_its_evidence_never_changes(hr, supervi
     submit(client, f"/reviews/{review.pk}/close/")
 
     evidence = client.get(url).getvalue()
-    rows = {row["Usuario"]: row for row in csv.DictReader(io.StringIO(evidence.decode("utf-8-sig")))}
+    rows = {
+        row["Usuario"]: row for row in csv.DictReader(io.StringIO(evidence.decode("utf-8-sig")))
+    }
     assert {username: row["Decisión"] for username, row in rows.items()} == {
         "007": "Conservada",
         "insp": "Terminó fuera de la revisión",
@@ -189,7 +204,11 @@ def test_a_closed_review_is_read_only_and_its_evidence_never_changes(hr, supervi
     }
     entry = Entry.objects.get(event="REVIEW_DECIDED")
     assert {"rrhh", WHY.text, str(entry.pk), "Trimestral"} <= set(rows["007"].values())
-    assert Entry.objects.get(event="REVIEW_CLOSED").after == {"kept": 1, "revoked": 0, "undecided": 3}
+    assert Entry.objects.get(event="REVIEW_CLOSED").after == {
+        "kept": 1,
+        "revoked": 0,
+        "undecided": 3,
+    }
 
     with pytest.raises(ValidationError, match="cerrada"):
         reviews.revoke(actor(hr), review_id=review.pk, item_ids=ids(review, "super"))
@@ -213,7 +232,10 @@ def test_a_large_review_is_paged_filtered_and_kept_in_bulk(hr, django_assert_max
 
     response = submit(client, f"{url}keep/?all=1&flag=none")
     assert "Concesiones conservadas: 71." in response.text
-    assert {i.username for i in client.get(url, {"state": "pending"}).context["page"]} == {"admin", "rrhh"}
+    assert {i.username for i in client.get(url, {"state": "pending"}).context["page"]} == {
+        "admin",
+        "rrhh",
+    }
     assert len(cast.events(event="REVIEW_DECIDED")) == 71
 
 

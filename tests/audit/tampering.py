@@ -1,5 +1,6 @@
 """What someone with the database, but without the key, could do to a test's own trail."""
 
+import pytest
 from django.db import connection
 
 from accounts.acts import acting
@@ -10,6 +11,10 @@ from config.batches import batched
 from tests import cast
 
 COLUMNS = ", ".join(f'"{field.column}"' for field in Entry._meta.fields if field.column != "id")
+
+only_sqlite = pytest.mark.skipif(
+    connection.vendor != "sqlite", reason="Only SQLite allows this statement"
+)
 
 
 def fill_to(length):

@@ -3,7 +3,7 @@ import pytest
 from audit import anchor, chain
 from audit.views import verification
 from tests import cast
-from tests.audit.tampering import cut_to, fill_to, sql
+from tests.audit.tampering import cut_to, fill_to, only_sqlite, sql
 from tests.browser import sign_in
 from tests.forms import form_data
 
@@ -50,8 +50,16 @@ def test_a_cut_tail_shows_without_verifying_again(auditor):
     assert "Íntegra hasta" not in page
 
 
-def test_the_page_opens_on_an_entry_with_names_it_does_not_know(auditor):
-    sql("UPDATE audit_entry SET event = 'X', channel = 'y', \"after\" = '[1]' WHERE id = 3")
+@pytest.mark.parametrize(
+    "assignments",
+    [
+        "event = 'X', channel = 'y', \"after\" = '[1]'",
+        pytest.param("at = 'ayer'", marks=only_sqlite),
+        pytest.param("act_id = 'x'", marks=only_sqlite),
+    ],
+)
+def test_the_page_still_opens_on_an_entry_turned_to_nonsense(auditor, assignments):
+    sql(f"UPDATE audit_entry SET {assignments} WHERE id = 3")
     assert "#3 fue alterado" in auditor.post("/audit/verify/", follow=True).text
 
 
@@ -63,7 +71,9 @@ def test_a_long_trail_is_verified_a_stretch_at_a_time(auditor, short_stretches):
     response = auditor.post("/audit/verify/", form_data(response))
     assert "primeros 20 de 33" in response.text
     assert anchor.last_verdict() is None
-    assert "#27 fue alterado" in auditor.post("/audit/verify/", form_data(response), follow=True).text
+    assert (
+        "#27 fue alterado" in auditor.post("/audit/verify/", form_data(response), follow=True).text
+    )
 
 
 def test_no_stretch_can_be_skipped(auditor, short_stretches):

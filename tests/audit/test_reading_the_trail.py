@@ -1,7 +1,7 @@
 import pytest
 from django.utils import translation
 
-from accounts.services import grants
+from accounts.services import grants, roles
 from audit.actions import Event
 from audit.actor import Reason
 from audit.models import Entry
@@ -59,7 +59,13 @@ def test_it_filters_by_actor_person_action_and_days(admin, hr, maria):
 
 @pytest.mark.parametrize(
     "filters",
-    [{"actor": "\0"}, {"actor": "nadie"}, {"person": "zzz"}, {"action": "X"}, {"until": "9999-12-31"}],
+    [
+        {"actor": "\0"},
+        {"actor": "nadie"},
+        {"person": "zzz"},
+        {"action": "X"},
+        {"until": "9999-12-31"},
+    ],
 )
 def test_a_bad_filter_shows_nothing_rather_than_everything(admin, filters):
     assert shown(cast.browser_of(admin), **filters) == []
@@ -76,6 +82,24 @@ def test_pages_go_back_without_gaps_within_the_limits(admin, django_assert_max_n
         seen += [item.entry.pk for item in response.context["entries"]]
         before = response.context["older_than"]
     assert seen == list(range(70, 0, -1))
+
+
+def test_long_entries_make_shorter_pages(admin, maria):
+    for number in range(30):
+        edit(maria, admin, Reason("ñ" * 2000), phone=f"555 {number}")
+    response = cast.browser_of(admin).get("/audit/")
+    assert len(response.content) < 60_000
+    assert response.context["older_than"] == response.context["entries"][-1].entry.pk
+
+
+def test_a_role_edit_shows_the_codes_that_changed(admin):
+    kept = dict.fromkeys(["areas:read", "roles:read", "users:read", "quality:read"], "all")
+    role = cast.custom_role("Lectura", kept | {"machines:read": "all"})
+    roles.update_role(
+        cast.system(), role_id=role.pk, fields={"codes": kept | {"audit:read": "all"}}
+    )
+    item = cast.browser_of(admin).get("/audit/", {"action": "UPDATE"}).context["entries"][0]
+    assert item.changes[0][1:] == ("machines:read, (4 sin cambio)", "audit:read, (4 sin cambio)")
 
 
 def test_readers_see_only_the_fields_that_they_could_see_on_the_record(hr, maria):
@@ -118,7 +142,9 @@ def test_a_booked_termination_is_hidden_until_its_day(hr, maria):
     cast.terminate(maria, 5, by=hr)
     assert "TERMINATION_BOOKED" in events(cast.browser_of(hr))
     assert "TERMINATION_BOOKED" not in events(cast.browser_of(auditor))
-    assert "TERMINATION_BOOKED" not in events(cast.browser_of(auditor), f"/people/{maria.pk}/history/")
+    assert "TERMINATION_BOOKED" not in events(
+        cast.browser_of(auditor), f"/people/{maria.pk}/history/"
+    )
     with cast.on(cast.day(5), 0):
         assert "TERMINATION_BOOKED" in events(cast.browser_of(auditor))
 
@@ -140,7 +166,11 @@ def test_django_admin_shows_entries_as_the_page_does_and_changes_none(admin, hr,
     entry = Entry.objects.latest("pk")
     boss = cast.hire("jefa", role="Administrador").account
     grants.set_special(
-        cast.system(), account_id=boss.pk, code="employees:read:personal", is_denial=True, why=cast.WHY
+        cast.system(),
+        account_id=boss.pk,
+        code="employees:read:personal",
+        is_denial=True,
+        why=cast.WHY,
     )
     cast.terminate(boss.person, 9, by=admin)
     client, url = cast.browser_of(boss), f"/admin/audit/entry/{entry.pk}/"

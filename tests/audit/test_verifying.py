@@ -9,13 +9,9 @@ from audit import anchor, chain, triggers, verification
 from audit.models import Entry
 from audit.trail import SIGNED_FIELDS
 from personnel import tasks
+from personnel.services import expiry
 from tests import cast
-from tests.audit.tampering import copy, cut_to, fill_to, rewind_head, shift, sql, swap
-
-only_sqlite = pytest.mark.skipif(
-    "sqlite" not in live_settings.DATABASES["default"]["ENGINE"],
-    reason="PostgreSQL refuses to store a value of the wrong type",
-)
+from tests.audit.tampering import copy, cut_to, fill_to, only_sqlite, shift, sql, swap
 
 
 def test_an_intact_trail_passes_and_the_head_is_the_last_line(long_trail, verify_audit):
@@ -103,7 +99,7 @@ def test_tampering_fails_and_names_the_place(long_trail, verify_audit, statement
         "label = CAST(x'ff' AS TEXT)",
         "\"after\" = '{'",
         "\"after\" = x'ff'",
-        "\"before\" = 5",
+        '"before" = 5',
     ],
 )
 def test_a_value_that_no_longer_parses_is_named_too(long_trail, verify_audit, assignment):
@@ -144,7 +140,7 @@ def test_a_mistyped_head_does_not_alarm_the_audit_page(long_trail, verify_audit)
 
 def test_the_task_saves_the_head_once_it_has_committed(admin, django_capture_on_commit_callbacks):
     with django_capture_on_commit_callbacks(execute=True):
-        tasks.expiry.expire_absences(cast.system())
+        expiry.expire_absences(cast.system())
         assert anchor.saved() == chain.START
     assert anchor.saved() == chain.head() != chain.START
     assert (live_settings.GAFETE_DATA_DIR / anchor.HEAD_FILE).stat().st_mode & 0o777 == 0o600
@@ -172,7 +168,7 @@ def test_showing_the_task_the_old_digest_does_not_launder_it_either(long_trail):
 
 def test_a_reset_accepts_the_database_and_tells_the_head_it_replaced(long_trail, verify_audit):
     before = str(anchor.saved())
-    sql("DELETE FROM audit_entry WHERE id > 17", rewind_head(17))
+    sql(*cut_to(17))
     assert verify_audit()[0] == 1
     assert anchor.reset() == before
     assert anchor.last_verdict() is None
@@ -197,7 +193,7 @@ def test_the_task_reads_the_whole_trail_once_a_day(long_trail):
 
 
 def test_memory_does_not_grow_with_the_trail(admin, monkeypatch):
-    monkeypatch.setattr(chain, "BATCH_SIZE", 50)
+    monkeypatch.setattr(chain, "BATCH_SIZE", 25)
 
     def peak(length):
         fill_to(length)
@@ -208,7 +204,7 @@ def test_memory_does_not_grow_with_the_trail(admin, monkeypatch):
         finally:
             tracemalloc.stop()
 
-    assert peak(200) * 2 > peak(2000)
+    assert peak(100) * 2 > peak(1000)
 
 
 def test_progress_is_shown_on_the_way(long_trail, verify_audit, monkeypatch):

@@ -24,14 +24,14 @@ class Command(console.Command):
         )
 
     def prepare_database(self) -> None:
-        were_missing = triggers.are_missing()
+        self._was_unguarded = triggers.are_missing()
         super().prepare_database()
-        if were_missing:
-            message = _("The triggers that guard the trail were missing, and have been put back.")
-            self.stderr.write(message)
 
     def handle(self, *args: Any, expect: list[str] | str, verbosity: int, **options: Any) -> None:
         expected = [_mark(text) for text in ([expect] if isinstance(expect, str) else expect)]
+        if self._was_unguarded:
+            message = _("The triggers that guard the trail were missing, and have been put back.")
+            self.stderr.write(message)
         try:
             if not anchor.saved().length and chain.head().length:
                 self._tell(_("No head was saved outside the database before this run."))
