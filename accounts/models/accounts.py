@@ -16,6 +16,12 @@ class AccountState(models.TextChoices):
     DISABLED = "Inactivo", _("Disabled")
     LOCKED = "Bloqueado", _("Locked")
 
+    @classmethod
+    def of(cls, is_enabled: bool, locked_at: datetime | None, now: datetime) -> "AccountState":
+        if not is_enabled:
+            return cls.DISABLED
+        return cls.LOCKED if _lock_holds(locked_at, now) else cls.ACTIVE
+
 
 class AccountManager(BaseUserManager["Account"]):
     def get_by_natural_key(self, username: str | None) -> "Account":
@@ -102,9 +108,7 @@ class Account(AbstractBaseUser):
         return _lock_holds(self.locked_at, now)
 
     def state(self, now: datetime) -> AccountState:
-        if not self.is_enabled:
-            return AccountState.DISABLED
-        return AccountState.LOCKED if self.is_locked(now) else AccountState.ACTIVE
+        return AccountState.of(self.is_enabled, self.locked_at, now)
 
     def temporary_password_expired(self, now: datetime) -> bool:
         days = settings.GAFETE_TEMPORARY_PASSWORD_DAYS

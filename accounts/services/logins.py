@@ -83,8 +83,8 @@ def _still_works(login: Login, today: date) -> bool:
     return not closed_gates(login.account, today)
 
 
-def sign_out(actor: Actor, *, login_id: int) -> None:
-    with acting(actor, routine=Routine.SIGN_OUT) as act:
+def sign_out(actor: Actor, *, login_id: int, why: Reason = NO_REASON) -> None:
+    with acting(actor, why, Routine.SIGN_OUT) as act:
         own = Login.objects.filter(account=actor.account_id or 0).select_related("account__person")
         for login in own.filter(pk=login_id):
             login.delete()

@@ -1,6 +1,6 @@
 """The tags and filters that every template has."""
 
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any
 
 from django import template
@@ -9,6 +9,7 @@ from django.forms import BoundField
 from django.templatetags.static import static
 from django.utils.html import format_html
 from django.utils.safestring import SafeString
+from django.utils.translation import get_language
 
 from audit.actions import Routine
 from config import navigation
@@ -17,6 +18,7 @@ from personnel.models import Person
 
 register = template.Library()
 
+_ROUTINES = dict(Routine.choices)
 _TONES = {
     "Activo": "good",
     "Incapacitado": "warn",
@@ -38,7 +40,11 @@ def icon(name: str) -> SafeString:
 @register.filter
 def badge(state: Choices, tone: str = "") -> SafeString:
     """A status as a labelled badge. The tones are good, warn, bad, info and muted."""
-    tone = tone or _TONES.get(state.value, "muted")
+    return _badge(state, tone or _TONES.get(state.value, "muted"), get_language())
+
+
+@lru_cache(maxsize=256, typed=True)
+def _badge(state: Choices, tone: str, language: str) -> SafeString:
     return format_html('<span class="tag tag-{}">{}</span>', tone, state.label)
 
 
@@ -57,7 +63,7 @@ def may_open_for(context: template.Context, url_name: str, person: Person) -> bo
 @register.filter
 def reason_text(reason: str) -> str:
     """A change reason, translated if it is one of the routine ones."""
-    return str(Routine(reason).label) if reason in Routine.values else reason
+    return str(_ROUTINES.get(reason, reason))
 
 
 @register.filter

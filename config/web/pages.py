@@ -68,4 +68,10 @@ def turn_back(request: Request, message: str, url: str) -> HttpResponse:
 
 def paged(request: Request, rows: QuerySet[Any, Any], size: int = PAGE_SIZE) -> "Page[Any]":
     """The page that the URL asks for, for `parts/pager.html`."""
-    return Paginator(rows, size).get_page(request.GET.get("page"))
+    paginator, number = Paginator(rows, size), request.GET.get("page", "1")
+    if number != "1":
+        return paginator.get_page(number)
+    first = list(rows[:size])
+    if len(first) < size:
+        vars(paginator)["count"] = len(first)  # Most searches: no second pass to count them.
+    return Page(first, 1, paginator)

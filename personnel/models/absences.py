@@ -2,7 +2,7 @@ from datetime import date, timedelta
 from typing import Self
 
 from django.db import models
-from django.db.models import F, Q
+from django.db.models import F, OuterRef, Q, Subquery
 from django.utils.translation import gettext_lazy as _
 
 from personnel.models.catalogues import CatalogueItem
@@ -40,6 +40,12 @@ class AbsenceQuerySet(models.QuerySet["Absence"]):
 
     def covering(self, day: date) -> Self:
         return self.overlapping(day, day)
+
+    def kind_on(self, day: date, person: OuterRef) -> Subquery:
+        """For another query: the kind of absence that decides a person's status on a day."""
+        return Subquery(
+            self.covering(day).filter(person=person).order_by("kind").values("kind")[:1]
+        )
 
 
 class Absence(models.Model):

@@ -3,7 +3,7 @@ from datetime import date
 from typing import Self
 
 from django.db import models
-from django.db.models import F, OuterRef, Q, Subquery
+from django.db.models import F, OuterRef, Q
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
@@ -52,10 +52,8 @@ class PersonQuerySet(models.QuerySet["Person"]):
 
     def with_status(self, day: date) -> Self:
         """Lets `status_on(day)` answer for each person with no further query."""
-        covering = Absence.objects.covering(day).filter(person=OuterRef("pk")).order_by("kind")
-        return self.annotate(
-            status_day=models.Value(day), absence_kind=Subquery(covering.values("kind")[:1])
-        )
+        kind = Absence.objects.kind_on(day, OuterRef("pk"))
+        return self.annotate(status_day=models.Value(day), absence_kind=kind)
 
 
 class Person(models.Model):

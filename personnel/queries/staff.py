@@ -4,15 +4,16 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date, datetime
+from typing import Any
 
-from django.db.models import F, Q, QuerySet
+from django.db.models import F, OuterRef, Q, QuerySet, Subquery
 
-from accounts.models import AccountState
+from accounts.models import AccountState, Grant
 from accounts.permissions import STAFF_LIST, Scope
 from accounts.policy.access import Access
-from accounts.queries.roles import principal_roles
+from config.prepared import prepared
 from config.values import caseless, is_storable, search_words
-from personnel.models import Area, Person, PersonQuerySet, Status
+from personnel.models import Absence, Area, Person, PersonQuerySet, Status
 
 # Each order, with the permission without which it would give a field away.
 ORDERS = {
@@ -28,7 +29,8 @@ _CODE_IN_BRACKETS = re.compile(r"\(([^()]+)\)\s*$")
 class Row:
     """One line of the list. With no `status`, the reader may see only the name."""
 
-    id: int
+    # Text, which a template writes out without formatting it as a number.
+    id: str
     name: str
     code: str
     status: Status | None = None
@@ -73,30 +75,45 @@ def staff(
 def rows_of(person_ids: Iterable[int], access: Access, now: datetime) -> list[Row]:
     """One page of the list, in the order given."""
     ids = list(person_ids)
-    found = Person.objects.with_status(access.day).select_related("area", "position", "account")
-    people = found.in_bulk(ids)
-    account_ids = [person.account.pk for person in people.values() if hasattr(person, "account")]
-    roles = principal_roles(account_ids, access.day)
-    return [_row(people[pk], roles, access, now) for pk in ids]
+    found = {values.pk: values for values in _values_of(ids, access.day)}
+    return [_row(found[pk], access, now) for pk in ids]
 
 
-def _row(person: Person, roles: dict[int, str], access: Access, now: datetime) -> Row:
-    row = Row(person.pk, person.full_name, person.code)
-    if not access.reaches("employees:read", person):
+@prepared
+def _values_of(ids: list[int], day: date) -> QuerySet[Person, Any]:
+    """Plain values: building four models for each line would take longer than all the rest."""
+    roles = Grant.objects.roles().in_force(day).filter(account=OuterRef("account"))
+    return (
+        Person.objects.filter(pk__in=ids)
+        .annotate(
+            kind=Absence.objects.kind_on(day, OuterRef("pk")),
+            role=Subquery(roles.principal_first().values("role__name")[:1]),
+        )
+        .values_list(
+            *("pk", "first_name", "last_name", "code", "is_technical", "hired_on", "ends_on"),
+            *("area_id", "area__name", "position__name", "kind", "role"),
+            *("account__is_enabled", "account__locked_at"),
+            named=True,
+        )
+    )
+
+
+def _row(person: Any, access: Access, now: datetime) -> Row:
+    row = Row(str(person.pk), f"{person.first_name} {person.last_name}", person.code)
+    if not access.reaches_ids("employees:read", person.pk, person.area_id):
         return row
-    row.status, row.is_technical = person.status_on(access.day), person.is_technical
-    row.area, row.position = person.area.name, str(person.position or "")
+    row.status = Status.of(access.day, person.ends_on, [person.kind])
+    row.area, row.position = person.area__name, person.position__name or ""
+    row.is_technical = person.is_technical
     if row.status == Status.TERMINATED:
         return row
-    row.starts_later = person.starts_after(access.day)
-    if row.starts_later and access.reaches("employees:read:work", person):
+    row.starts_later = person.hired_on is not None and person.hired_on > access.day
+    if row.starts_later and access.reaches_ids("employees:read:work", person.pk, person.area_id):
         row.starts_on = person.hired_on
-    if hasattr(person, "account"):
-        state = person.account.state(now)
-        row.role = roles.get(person.account.pk, "")
+    row.role, row.lacks_account = person.role or "", person.account__is_enabled is None
+    if not row.lacks_account:
+        state = AccountState.of(person.account__is_enabled, person.account__locked_at, now)
         row.account_problem = None if state == AccountState.ACTIVE else state
-    else:
-        row.lacks_account = True
     return row
 
 
