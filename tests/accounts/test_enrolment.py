@@ -1,5 +1,6 @@
 """Setting up a second factor, being made to, and having it removed."""
 
+import re
 from io import StringIO
 
 import pytest
@@ -221,6 +222,22 @@ def test_after_removal_a_role_that_needs_it_asks_again(hr):
     enrol(cast.browser_of(hr))
     factors.remove_factor(cast.system(), account_id=hr.pk)
     assert is_confined(cast.browser_of(hr))
+
+
+def test_the_profile_and_the_accounts_page_offer_only_what_the_reader_may_do(admin, hr, maria):
+    def offered(client, path):
+        panel = client.get(path).text.split('id="second-factor"')[1].split("</section>")[0]
+        return re.findall('<a [^>]*href="([^"]+)"', panel)
+
+    worker, boss, clerk = map(cast.browser_of, (maria.account, admin, hr))
+    page = maria.account.get_absolute_url()
+    assert (offered(worker, "/me/"), offered(clerk, page)) == ([ENROL], [])
+    enrol(worker)
+    enrol(boss)
+    assert offered(worker, "/me/") == [ENROL, "/me/recovery-codes/"]
+    assert "restantes: 10" in worker.get("/me/").text
+    assert offered(clerk, page) == [f"{page}second-factor/remove/"]
+    assert offered(clerk, admin.get_absolute_url()) == []
 
 
 def test_the_console_removes_it_and_mentions_a_lock(admin):
