@@ -6,6 +6,7 @@ from base64 import b32encode
 import segno
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, render
+from django.urls import reverse
 from django.utils.crypto import salted_hmac
 from django.utils.translation import gettext as _
 from django.views.decorators.debug import sensitive_post_parameters
@@ -22,8 +23,6 @@ from config.web.guards import needs, signed_in
 from config.web.pages import done, form_page, turn_back
 from config.web.requests import Request, login_of, posted
 
-_PROFILE = "/me/"
-
 
 @signed_in
 @sensitive_post_parameters()
@@ -34,7 +33,7 @@ def enrol(request: Request) -> HttpResponse:
         text = _(
             "Your second factor is already on. If you missed the recovery codes, get new ones."
         )
-        return done(request, text, _PROFILE)
+        return done(request, text, reverse("me"))
     is_forced = not is_replacing and needs_second_factor(request.access)
     form = (ReplaceForm if is_replacing else EnrolForm)(posted(request))
 
@@ -48,7 +47,7 @@ def enrol(request: Request) -> HttpResponse:
             otp=data.get("otp", ""),
             login_id=login.pk,
         )
-        return _show_codes(request, codes, back=landing(request) if is_forced else _PROFILE)
+        return _show_codes(request, codes, back=landing(request) if is_forced else reverse("me"))
 
     link = TOTPDevice(user=login.account, key=key.hex()).config_url
     return form_page(
@@ -58,7 +57,7 @@ def enrol(request: Request) -> HttpResponse:
         template="accounts/factor/enrol.html",
         title=_("Move to another phone") if is_replacing else _("Set up a second factor"),
         button=_("Turn it on"),
-        back=_PROFILE,
+        back=reverse("me"),
         is_forced=is_forced,
         qr_code=segno.make(link, error="m").svg_data_uri(scale=4, light="#fff"),
         key=" ".join(textwrap.wrap(b32encode(key).decode(), 4)),
@@ -69,13 +68,13 @@ def enrol(request: Request) -> HttpResponse:
 @sensitive_post_parameters()
 def renew_recovery_codes(request: Request) -> HttpResponse:
     if not is_enrolled(login_of(request).account_id):
-        return turn_back(request, _("This account has no second factor."), _PROFILE)
+        return turn_back(request, _("This account has no second factor."), reverse("me"))
     form = ConfirmForm(posted(request))
 
     def renew(actor: Actor) -> HttpResponse:
         password, otp = form.cleaned_data["password"], form.cleaned_data["otp"]
         codes = factors.renew_recovery_codes(actor, password=password, otp=otp)
-        return _show_codes(request, codes, back=_PROFILE)
+        return _show_codes(request, codes, back=reverse("me"))
 
     return form_page(
         request,
@@ -84,7 +83,7 @@ def renew_recovery_codes(request: Request) -> HttpResponse:
         title=_("New recovery codes"),
         intro=_("The recovery codes that you have now will stop working."),
         button=_("Get new codes"),
-        back=_PROFILE,
+        back=reverse("me"),
     )
 
 
@@ -92,8 +91,8 @@ def renew_recovery_codes(request: Request) -> HttpResponse:
 def remove(request: Request, account_id: int) -> HttpResponse:
     in_scope = Account.objects.filter(request.access.accounts("users:reset_password"))
     account = get_object_or_404(in_scope.select_related("person"), pk=account_id)
-    opens_account = request.access.reaches("users:read", account) or account.person is None
-    back = f"/users/{account.pk}/" if opens_account else f"/people/{account.person_id}/"
+    shown = account if request.access.reaches("users:read", account) else account.person
+    back = shown.get_absolute_url() if shown else reverse("dashboard")
     form = ChangeForm(posted(request))
 
     def remove_factor(actor: Actor) -> HttpResponse:
