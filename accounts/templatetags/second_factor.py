@@ -14,12 +14,18 @@ register = template.Library()
 
 
 @register.inclusion_tag("accounts/factor/panel.html")
-def second_factor_panel(request: Request, account: Account, held: Access) -> dict[str, Any]:
-    """An account's second factor, with the reader's buttons. `held` is that account's access."""
+def second_factor_panel(
+    request: Request, account: Account, held: Access, origin: str = ""
+) -> dict[str, Any]:
+    """An account's second factor, with the reader's buttons.
+
+    `held` is that account's access, and `origin` is added to the link that leads to a form.
+    """
     devices = TOTPDevice.objects.filter(user=account).values("created_at")
     reader = request.access
     return {
         "account": account,
+        "origin": origin,
         "factor": devices.annotate(codes_left=Count("user__recovery_codes")).order_by("pk").first(),
         "is_needed": needs_second_factor(held),
         "is_own": reader.is_self(account),

@@ -5,7 +5,7 @@ from base64 import b32encode
 
 import segno
 from django.http import HttpResponse
-from django.shortcuts import get_object_or_404, render
+from django.shortcuts import render
 from django.urls import reverse
 from django.utils.crypto import salted_hmac
 from django.utils.translation import gettext as _
@@ -13,9 +13,10 @@ from django.views.decorators.debug import sensitive_post_parameters
 from django_otp.plugins.otp_totp.models import TOTPDevice
 
 from accounts.forms.factors import ConfirmForm, EnrolForm, ReplaceForm
-from accounts.models import Account, Login
+from accounts.models import Login
 from accounts.policy.factors import is_enrolled, needs_second_factor
 from accounts.services import factors
+from accounts.views.account_page import account_form_page, account_or_404, way_back
 from accounts.views.signin import landing
 from audit.actor import Actor
 from config.web.forms import ChangeForm
@@ -89,29 +90,24 @@ def renew_recovery_codes(request: Request) -> HttpResponse:
 
 @needs("users:reset_password")
 def remove(request: Request, account_id: int) -> HttpResponse:
-    in_scope = Account.objects.filter(request.access.accounts("users:reset_password"))
-    account = get_object_or_404(in_scope.select_related("person"), pk=account_id)
-    shown = account if request.access.reaches("users:read", account) else account.person
-    back = shown.get_absolute_url() if shown else reverse("dashboard")
+    account = account_or_404(request, account_id, "users:reset_password")
     form = ChangeForm(posted(request))
 
     def remove_factor(actor: Actor) -> HttpResponse:
         factors.remove_factor(actor, account_id=account.pk, why=form.why)
-        return done(request, _("The second factor was removed."), back)
+        return done(request, _("The second factor was removed."), way_back(request, account))
 
-    return form_page(
+    return account_form_page(
         request,
+        account,
         form,
         remove_factor,
         title=_("Remove the second factor"),
-        subject=account,
         warning=_("Make sure of who is asking: after this, the password alone opens the account."),
         consequences=[
             _("Their app and their recovery codes stop working, and their open logins end."),
             _("If their role needs a second factor, they set up a new one when they next sign in."),
         ],
-        button=_("Remove the second factor"),
-        back=back,
         is_dangerous=True,
     )
 
