@@ -40,7 +40,10 @@ def prepared(build: Callable[P, QuerySet[Any, T]]) -> Callable[P, list[T]]:
         arguments = [next(slots) if n is None else [next(slots) for _ in range(n)] for n in shape]
         queryset = build(*arguments)  # type: ignore[arg-type, call-arg]
         compiler = queryset.query.get_compiler(DEFAULT_DB_ALIAS)
-        return queryset, compiler, *compiler.as_sql()
+        sql, params = compiler.as_sql()
+        converters = compiler.get_converters([column for column, _sql, _alias in compiler.select])
+        compiler.get_converters = lambda expressions: converters  # type: ignore[method-assign]
+        return queryset, compiler, sql, params
 
     @wraps(build)
     def run(*arguments: P.args, **_none: P.kwargs) -> list[T]:
