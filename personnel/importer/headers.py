@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from personnel.importer.cells import squash
 from personnel.importer.options import FULL_NAMES, NAME_PARTS, Field
 from personnel.importer.spellings import Spelling, spelling_of
-from personnel.importer.values.statuses import is_yes_or_no
+from personnel.importer.values.statuses import is_yes_or_no, obvious_meaning
 
 # Each field's column indexes, in the order in which their cells are joined.
 Columns = dict[Field, list[int]]
@@ -19,8 +19,7 @@ _MEXICAN_STATES = frozenset(
     sanluispotosi sinaloa sonora tabasco tamaulipas tlaxcala veracruz yucatan zacatecas""".split()
 )
 _AMOUNT = re.compile(r"\$? ?[\d,]+(\.\d+)?")
-# Numbers under `Empleado`, or yes and no under `Baja`, count for less than a plain header.
-_CODE_BY_VALUES = Spelling(Field.CODE, rank=10)
+# Yes and no under `Baja` count for less than any status header.
 _STATUS_BY_VALUES = Spelling(Field.STATUS, rank=10)
 
 
@@ -78,6 +77,8 @@ def _spelling(header: str, values: Sequence[str]) -> Spelling | None:
             return None
         case "estado" if mostly([key in _MEXICAN_STATES for key in keys]):
             return None
+        case "estado" if any(obvious_meaning(value, header) for value in values):
+            return spelling_of("Estado laboral")
         case "baja" | "terminated" | "termd" | "alta" if mostly(
             [is_yes_or_no(key) for key in keys]
         ):
@@ -87,7 +88,7 @@ def _spelling(header: str, values: Sequence[str]) -> Spelling | None:
         case "nomina" | "documento" if not mostly([has_digit(key) for key in keys]):
             return None  # the kind of payroll, or of document
     if spelling.field is Field.FULL_NAME and mostly([_is_code_like(value) for value in values]):
-        return _CODE_BY_VALUES
+        return spelling_of("Código")  # numbers under `Empleado`
     return spelling
 
 

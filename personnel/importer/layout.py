@@ -117,19 +117,34 @@ def _find_header(sheet: Sheet, chosen: Chosen) -> _Header | None:
     lines = [Line(number, row) for number, row in enumerate(sheet.rows, 1) if not is_blank(row)]
     if not lines:
         return None
-    best: tuple[tuple[bool, int], int, int, list[str]] | None = None
+    best: _Header | None = None
     for start, end, texts in _candidates(lines[: limits.MAX_HEADING_ROWS]):
-        if best and best[0][0] and start > best[1] + 1:
+        if best and _holds_a_person(lines[end - 1], best.columns):
             break  # a later staff header starts another table
-        labels = _labels(texts)
-        samples = _samples(labels, lines[end : end + _SAMPLE_ROWS], only_known=True)
-        columns = match_columns(labels, chosen, samples)
-        merit = (not missing_fields(columns), sum(map(len, columns.values())))
-        if merit[1] > 1 and (not best or merit > best[0]):
-            best = (merit, start, end, labels)
-    start, end, labels = best[1:] if best else _unknown_header(lines)
-    columns = match_columns(labels, chosen, _samples(labels, lines[end : end + _SAMPLE_ROWS]))
-    return _Header(sheet, labels, columns, lines[:start], lines[end:])
+        candidate = _header_at(sheet, lines, start, end, _labels(texts), chosen)
+        if _merit(candidate) > (_merit(best) if best else (False, 1)):
+            best = candidate
+    return best or _header_at(sheet, lines, *_unknown_header(lines), chosen)
+
+
+def _header_at(
+    sheet: Sheet, lines: list[Line], start: int, end: int, labels: list[str], chosen: Chosen
+) -> _Header:
+    samples = _samples(labels, lines[end : end + _SAMPLE_ROWS], only_known=True)
+    return _Header(
+        sheet, labels, match_columns(labels, chosen, samples), lines[:start], lines[end:]
+    )
+
+
+def _merit(header: _Header) -> tuple[bool, int]:
+    return not missing_fields(header.columns), sum(map(len, header.columns.values()))
+
+
+def _holds_a_person(line: Line, columns: Columns) -> bool:
+    if missing_fields(columns):
+        return False
+    code, name = _code(line, columns), _name(line, columns)
+    return bool(code and name) and not spelling_of(code)
 
 
 def _candidates(lines: list[Line]) -> Iterator[tuple[int, int, list[str]]]:
@@ -216,17 +231,17 @@ def _split(header: _Header, place: str, chosen: Chosen, findings: Findings) -> l
     return tables
 
 
-def _code(line: Line, table: Table) -> str:
-    return as_written(line.cell(table.columns[Field.CODE][0]))
+def _code(line: Line, columns: Columns) -> str:
+    return as_written(line.cell(columns[Field.CODE][0]))
 
 
-def _name(line: Line, table: Table) -> str:
-    name_fields = (held for held in (*NAME_PARTS, *FULL_NAMES) if held in table.columns)
-    return " ".join(as_written(line.cell(table.columns[held][0])) for held in name_fields).strip()
+def _name(line: Line, columns: Columns) -> str:
+    name_fields = (held for held in (*NAME_PARTS, *FULL_NAMES) if held in columns)
+    return " ".join(as_written(line.cell(columns[held][0])) for held in name_fields).strip()
 
 
 def _is_total(line: Line, table: Table) -> bool:
-    code, name = _code(line, table), _name(line, table)
+    code, name = _code(line, table.columns), _name(line, table.columns)
     if _TOTAL.match(code) or _TOTAL.match(name):
         return True
     nameless = not any(map(str.isalpha, name))
@@ -234,18 +249,19 @@ def _is_total(line: Line, table: Table) -> bool:
 
 
 def _header_labels(line: Line, table: Table, chosen: Chosen) -> list[str] | None:
-    if has_digit(_code(line, table)):
+    if has_digit(_code(line, table.columns)):
         return None
     labels = _labels([as_written(cell) for cell in line.cells])
-    same_code = squash(_code(line, table)) == squash(table.header(Field.CODE) or "")
+    same_code = squash(_code(line, table.columns)) == squash(table.header(Field.CODE) or "")
     if not missing_fields(match_columns(labels, chosen)):
         return labels
-    return table.headers if same_code else None
+    name = _name(line, table.columns)
+    return table.headers if same_code and (not name or spelling_of(name)) else None
 
 
 def _is_note(line: Line, table: Table) -> bool:
     """A heading, a footnote or a signature, as opposed to a person who lacks a code or a name."""
-    code, name = _code(line, table), _name(line, table)
+    code, name = _code(line, table.columns), _name(line, table.columns)
     if code and name:
         return False
     lone = sum(bool(as_written(cell)) for cell in line.cells) == 1

@@ -66,7 +66,7 @@ def read_staff(content: bytes, options: Options) -> Reading:
         for row in RowReader(table, date_columns, options.statuses)
     )
     for table in tables:
-        findings.warnings += _ignored_leaver_columns(table)
+        findings.warnings += _ignored_leaver_columns(table) + _ignored_twin_columns(table)
     if any(row.name_guessed for row in reading.rows):
         message = _("Full names were split into given names and surnames by a guess. Check them.")
         findings.warnings.append(Problem(message))
@@ -133,6 +133,19 @@ def _is_copy(row: Row, first: Row) -> bool:
 
 def _place(row: Row) -> str:
     return describe_place(row.table.place, row.number)
+
+
+def _ignored_twin_columns(table: Table) -> list[Problem]:
+    """A second `Nombre` may be a relative's, or a second list of people beside the first."""
+    used = {squash(table.headers[i]) for indexes in table.columns.values() for i in indexes}
+    message = _("This column was ignored, since an earlier one has the same header.")
+    return [
+        Problem(message, table.place, column=header)
+        for index, header in enumerate(table.headers)
+        if table.samples[index]
+        and not table.field_at(index)
+        and squash(header.rpartition(" (")[0]) in used
+    ]
 
 
 def _ignored_leaver_columns(table: Table) -> list[Problem]:

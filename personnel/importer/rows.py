@@ -1,6 +1,7 @@
 """Turns a table's lines into people, as the file describes them."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from datetime import date
@@ -12,10 +13,10 @@ from config.values import EMAIL_MAX_LENGTH, clean_email
 from personnel.importer.cells import BadCell, as_written, name_text, squash, text
 from personnel.importer.date_orders import DateColumn
 from personnel.importer.layout import Line, Table
-from personnel.importer.options import FULL_NAMES, Field, Meaning
+from personnel.importer.options import FULL_NAMES, NAME_PARTS, Field, Meaning
 from personnel.importer.problems import Problem
 from personnel.importer.values.codes import read_code, written_as_decimals
-from personnel.importer.values.names import Name, split_name, surnames_come_first
+from personnel.importer.values.names import Name, split_name, surnames_come_first, without_surnames
 from personnel.importer.values.statuses import names_leavers, obvious_meaning
 
 _SCIENTIFIC = re.compile(r"\d[.,]\d+E\+\d+", re.IGNORECASE)
@@ -81,7 +82,9 @@ class RowReader:
             and surnames_come_first(self._names(line, Field.FULL_NAME) for line in table.lines)
         )
         self.status_header = table.header(Field.STATUS) or ""
-        self.usual_width = min((len(line.cells) for line in table.lines), default=0)
+        widths = Counter(len(line.cells) for line in table.lines)
+        self.usual_width = max([len(table.headers), *widths], key=widths.__getitem__)
+        self.repeats_surnames = self._repeats_surnames()
 
     def __iter__(self) -> Iterator[Row]:
         return map(self._read, self.table.lines)
@@ -115,16 +118,25 @@ class RowReader:
     def _name(self, line: Line) -> Name:
         if self.full_name:
             return split_name(self._names(line, self.full_name), surnames_first=self.surnames_first)
-        return Name(self._names(line, Field.FIRST_NAME), self._names(line, Field.LAST_NAME))
+        first, last = self._names(line, Field.FIRST_NAME), self._names(line, Field.LAST_NAME)
+        return Name(without_surnames(first, last) if self.repeats_surnames else first, last)
+
+    def _repeats_surnames(self) -> bool:
+        """Whether `Nombre` holds whole names, although the surnames have a column too."""
+        header = squash(self.table.header(Field.FIRST_NAME) or "")
+        if self.full_name or header not in ("nombre", "name"):
+            return False
+        names = [[self._names(line, part) for part in NAME_PARTS] for line in self.table.lines]
+        return sum(without_surnames(first, last) != first for first, last in names) > len(names) / 2
 
     def _check_alignment(self, line: Line, row: Row) -> None:
-        width = len(self.table.headers)
-        if not self.table.sheet.delimited or len(line.cells) <= width:
+        if not self.table.sheet.delimited:
             return
-        message = _("The row has more cells than the header. Look for a stray separator in it.")
-        if any(map(as_written, line.cells[width:])):
+        if any(map(as_written, line.cells[len(self.table.headers) :])):
+            message = _("The row has more cells than the header. Look for a stray separator in it.")
             row.refuse(None, message)
-        elif len(line.cells) > self.usual_width:
+        elif len(line.cells) != self.usual_width == len(self.table.headers):
+            message = _("The row is not as long as the others. Check that its cells did not shift.")
             row.warn(None, message)
 
     def _read_code(self, line: Line, row: Row) -> None:

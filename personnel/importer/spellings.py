@@ -18,7 +18,7 @@ _NATIONAL_IDS = (
     f"{_NUMBER}? de? documento|cedula|carnet|tarjeta de? identidad|identificacion|ciudadania",
     f"{_NUMBER}? de? dni|dpi|rut|run|dui|cui|nif|nie|ci|dninie del? {_WORKER}?",
     f"national id|idnumber|idno del? {_WORKER}?",
-    "curp|cuil",
+    "curp|cuil|rfc",
 )
 # Each pattern is a run of words: `a|b` is either, and a final `?` makes the word optional.
 # When several columns could hold a field, the earliest pattern wins.
@@ -43,7 +43,7 @@ _PATTERNS = {
         "nombre 1",
         f"{_EMPLOYEE}|legal? first|given name|names",
         "nombres|nombredepila|forename|forenames|fname|first",
-        f"nombres|nombre de|del? {_WORKER}",
+        f"nombres|nombre|nom de|del? {_WORKER}",
         "nombre|name",
     ),
     Field.LAST_NAME: (
@@ -51,6 +51,7 @@ _PATTERNS = {
         "apellido|ape|ap p|pat|1",
         "primer|1er apellido",
         f"apellidos|apellido de|del? {_WORKER}?",
+        f"ape {_WORKER}",
         f"{_EMPLOYEE}|legal? last|family name|names",
         "surname|surnames|lname|last",
     ),
@@ -105,10 +106,10 @@ _PATTERNS = {
         "telefono|tel de? contacto|personal|domicilio|casa|fijo",
     ),
     Field.HIRED_ON: (
-        f"{_DATE} de? ingreso|ing|alta|contratacion",
+        f"{_DATE} de? ingreso|ing|alta|contratacion alaempresa|empresa|laboral?",
         "hire|hiring|hired|joining|join|joined date|on",
         "date of? hire|hired|hiring|joining|joined|employment",
-        f"{_DATE} de? incorporacion|entrada|vinculacion",
+        f"{_DATE} de? incorporacion|entrada|vinculacion|contrato",
         "employment|original? start|hire date",
         f"{_DATE} de? inicio laboral|labores|delabores?",
         "ingreso|alta|hired|doj|doh",
@@ -172,4 +173,17 @@ def spelling_of(header: str) -> Spelling | None:
     if not header or len(header) > _LONGEST_HEADER:
         return None
     header = _NOTE.sub("", as_written(header))
+    return _look_up(header) or _in_two_languages(header)
+
+
+def _look_up(header: str) -> Spelling | None:
     return _SPELLINGS.get(squash(header.replace("#", "no"))) or _SPELLINGS.get(squash(header))
+
+
+def _in_two_languages(header: str) -> Spelling | None:
+    """`Puesto / Position` or `Puesto (Position)`: both halves must name the same field."""
+    halves = [_look_up(half) for half in re.split("[/(]", header, maxsplit=1)]
+    match halves:
+        case [Spelling() as first, Spelling() as second] if first.field is second.field:
+            return first
+    return None

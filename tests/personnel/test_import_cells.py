@@ -91,6 +91,11 @@ def test_full_names(header, written, first, last, guessed):
     assert (row.first_name, row.last_name, row.name_guessed) == (first, last, guessed)
 
 
+def test_a_whole_name_beside_its_surnames_does_not_double_them():
+    rows = read("Id,Nombre,Apellidos\n1,Ana Paz Sol,Paz Sol\n2,Ruiz Luis,Ruiz").rows
+    assert [(r.first_name, r.last_name) for r in rows] == [("Ana", "Paz Sol"), ("Luis", "Ruiz")]
+
+
 def test_the_order_of_a_full_name_can_be_chosen():
     (row,) = read("Id,Nombre\n1,Quispe Wari", columns={"Nombre": Field.SURNAMES_FIRST}).rows
     assert (row.first_name, row.last_name) == ("Wari", "Quispe")

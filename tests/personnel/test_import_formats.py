@@ -90,6 +90,17 @@ def test_an_unquoted_separator_is_an_error():
     assert places(errors(reading)) == [(3, None)]
 
 
+def test_a_row_that_lost_a_separator_is_pointed_out():
+    reading = read("Id,Nombres,Apellidos,Área\n1,Ana,Paz,Calidad\n2,Luis Ruiz,Calidad")
+    assert places(warnings(reading)) == [(3, None)]
+
+
+@pytest.mark.parametrize("write", [as_csv, as_xlsx])
+def test_a_csv_that_excel_packed_into_one_column(write):
+    lines = as_csv(STAFF).decode().splitlines()
+    assert people(read(write([[line] for line in lines]))) == PEOPLE
+
+
 @pytest.mark.parametrize(
     ("written", "meant"),
     [

@@ -14,7 +14,8 @@ SPELLINGS = {
     "full_name": "Nombre completo, Empleado, Colaborador, Trabajador, Employee Name, Nombre",
     "surnames_first": "Apellidos y nombres",
     "area": "Área, Departamento, Depto, Oficina, Department, Department Name",
-    "position": "Puesto, Cargo, Rol organizacional, Position, Job Position, Job Title, Title",
+    "position": "Puesto, Cargo, Rol organizacional, Position, Job Position, Job Title, Title, "
+    "Puesto / Position",
     "hired_on": "Fecha de ingreso, Fecha ingreso, Fecha de alta, Fecha alta, Fecha contratación, "
     "Fecha de contratación, Hire Date, Date of Hire, Date Joining, F. Ingreso (dd/mm/aaaa)",
     "left_on": "Fecha de baja, Fecha salida, Date of Termination, Termination date",
@@ -50,6 +51,11 @@ def test_the_more_exact_header_wins():
     assert found["status"] == ["Estatus"]
 
 
+def test_estado_beats_activo_only_when_it_holds_statuses():
+    assert columns("Id,Nombre,Activo,Estado\n1,Ana Paz,No,Baja")["status"] == ["Estado"]
+    assert columns("Id,Nombre,Activo,Estado\n1,Ana Paz,No,Zulia")["status"] == ["Activo"]
+
+
 def test_an_empty_column_loses_to_a_filled_one():
     assert columns("Código,DNI,Nombre\n,123,Ana Paz")["code"] == ["DNI"]
 
@@ -68,7 +74,7 @@ def test_values_can_show_that_a_header_means_something_else(header, value):
 
 
 def test_numbers_under_empleado_are_codes():
-    assert columns("Empleado,Nombre\n101,Ana Paz") == {
+    assert columns("Id,Empleado,Nombre\n1,101,Ana Paz") == {
         "code": ["Empleado"],
         "full_name": ["Nombre"],
     }
@@ -77,6 +83,7 @@ def test_numbers_under_empleado_are_codes():
 def test_of_two_equal_headers_the_second_can_be_chosen():
     source = "Código,Nombre,Nombre\n1,Ana Paz,Luis Ruiz"
     assert read(source).rows[0].first_name == "Ana"
+    assert (None, "Nombre (C)") in places(warnings(read(source)))
     assert read(source, columns={"Nombre (C)": Field.FULL_NAME}).rows[0].first_name == "Luis"
 
 

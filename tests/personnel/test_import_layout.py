@@ -67,13 +67,22 @@ def test_totals_rows(row):
 
 
 def test_people_who_only_look_like_totals_or_headers():
-    rows = [HEADER, ["TOTAL-1", "Suma", "Patel", "Total Quality"], ["ID", "Ana", "Paz", "Oficina"]]
-    assert [row.code for row in read(rows).rows] == ["TOTAL-1", "ID"]
+    rows = [
+        HEADER,
+        ["TOTAL-1", "Suma", "Patel", "Total Quality"],
+        ["Codigo", "Ana", "Paz", "Oficina"],
+    ]
+    assert [row.code for row in read(rows).rows] == ["TOTAL-1", "Codigo"]
 
 
 def test_a_name_without_a_code_is_an_error_not_a_note():
     reading = read("Código,Nombre completo,Área\n1,Ana Paz,Calidad\n,Luis Ruiz,\n")
     assert places(errors(reading)) == [(3, "Código")]
+
+
+def test_a_forms_own_code_and_name_are_not_the_header():
+    block = [["Código", "F-RH-01", "Nombre", "Lista de personal"], ["Elaboró", "Rosa"], []]
+    assert people(read([*block, *STAFF])) == PEOPLE
 
 
 def test_a_second_table_may_order_its_columns_differently():

@@ -1,6 +1,8 @@
 """Tells a file's format from its content, since extensions lie, and opens it as sheets."""
 
 import re
+from contextlib import suppress
+from dataclasses import replace
 
 from django.utils.translation import gettext as _
 
@@ -30,7 +32,17 @@ def open_sheets(content: bytes, findings: Findings) -> list[Sheet]:
         sheets = [_read_text(decode(content, findings))]
     if all(is_blank(row) for sheet in sheets for row in sheet.rows):
         raise UnreadableFile(_("The file is empty."))
-    return sheets
+    return [_split_if_packed(sheet) for sheet in sheets]
+
+
+def _split_if_packed(sheet: Sheet) -> Sheet:
+    """Excel, expecting another separator, puts each line of a CSV into column A and saves that."""
+    if not sheet.rows or any(any(row[1:]) for row in sheet.rows):
+        return sheet
+    with suppress(UnreadableFile):
+        unpacked = read_delimited("\n".join(str(row[0]) if row else "" for row in sheet.rows))
+        return replace(unpacked, name=sheet.name, hidden=sheet.hidden)
+    return sheet
 
 
 def _read_text(content: str) -> Sheet:

@@ -41,6 +41,13 @@ def surnames_come_first(full_names: Iterable[str]) -> bool:
     return balance > 0
 
 
+def without_surnames(name: str, surnames: str) -> str:
+    """What is left of a name that ends or starts with these surnames."""
+    if name.endswith(f" {surnames}"):
+        return name.removesuffix(surnames).rstrip()
+    return name.removeprefix(f"{surnames}, ").removeprefix(f"{surnames} ")
+
+
 def _parts(full_name: str) -> list[str]:
     parts: list[str] = []
     joined = False
