@@ -6,6 +6,7 @@ from datetime import date, datetime, timedelta
 
 from django.db.models import F, Q, QuerySet
 from django.db.models.functions import Coalesce
+from django.utils import timezone
 
 from accounts.models import Account, AccountState, Grant
 from accounts.policy.access import Access, accesses_of
@@ -53,7 +54,7 @@ def accounts_for(
     for word in search_words(q):
         accounts = accounts.filter(_matching(access, word))
     if state:
-        accounts = _in_state(accounts, state, now, day)
+        accounts = in_state(accounts, state, now)
     if role_id is not None:
         grants = Grant.objects.unexpired(day).of_current_holders(day).filter(role=role_id)
         accounts = accounts.filter(pk__in=grants.values("account_id"))
@@ -76,14 +77,15 @@ def account_rows(account_ids: Iterable[int], access: Access, now: datetime) -> l
     return [
         AccountRow(
             found[pk],
-            state_of(found[pk], now, access.day),
+            state_of(found[pk], now),
             replace(held[pk], catalogue=access.catalogue),
         )
         for pk in ids
     ]
 
 
-def state_of(account: Account, now: datetime, day: date) -> AccountState | Status:
+def state_of(account: Account, now: datetime) -> AccountState | Status:
+    day = timezone.localdate(now)
     has_left = account.person is not None and account.person.is_terminated(day)
     return Status.TERMINATED if has_left else account.state(now)
 
@@ -98,9 +100,8 @@ def _matching(access: Access, word: str) -> Q:
     )
 
 
-def _in_state(
-    accounts: QuerySet[Account], state: str, now: datetime, day: date
-) -> QuerySet[Account]:
+def in_state(accounts: QuerySet[Account], state: str, now: datetime) -> QuerySet[Account]:
+    day = timezone.localdate(now)
     if state == Status.TERMINATED:
         return accounts.filter(person__ends_on__lte=day)
     current = accounts.filter(Q(person__ends_on=None) | Q(person__ends_on__gt=day))

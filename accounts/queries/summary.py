@@ -92,7 +92,7 @@ class AccountSummary:
 def account_summary(account: Account, reader: Access, now: datetime) -> AccountSummary:
     return AccountSummary(
         account=account,
-        state=state_of(account, now, reader.day),
+        state=state_of(account, now),
         obstacles=sign_in_obstacles(account, now),
         reader=reader,
         held=replace(access_of(account, reader.day), catalogue=reader.catalogue),

@@ -144,11 +144,15 @@ def set_special(
 def end_grant(actor: Actor, *, grant_id: int, why: Reason = NO_REASON) -> None:
     """End a role, a loan or a special permission now."""
     with acting(actor, why, Routine.ROLES) as act:
-        grant = find(Grant.objects.unexpired(act.today).select_related("lent_from"), grant_id)
-        if grant.lent_from and grant.lent_from.account_id == act.access.account_id:
+        unexpired = Grant.objects.unexpired(act.today)
+        lent = unexpired.filter(lent_from__account=act.access.account_id or 0)
+        if loan := lent.filter(pk=grant_id).first():
             # The borrower now has the lender's rank, so rule 1 would keep the lender out.
-            grant_steps.end(act, grant)
+            grant_steps.end(act, loan)
             return
+        if not act.access.allows("users:grant"):
+            act.require("users:assign_roles")
+        grant = find(unexpired, grant_id)
         code = "users:assign_roles" if grant.role_id else "users:grant"
         _end_checked(act, _managed(act, grant.account_id, code), grant)
 

@@ -104,7 +104,13 @@ def sync_account(
     why: Reason = NO_REASON,
 ) -> Synced:
     """Link the unlinked account that has the person's e-mail, or else open one."""
-    password = _temporary(find(Person.objects.all(), person_id), temporary_password)
+    if temporary_password is None:
+        password = passwords.temporary()
+    else:
+        # Refusing a password tells something of the person's name, so permission comes first.
+        with acting(actor) as act:
+            person = act.person(person_id, "users:create")
+        password = _chosen_temporary(person, temporary_password)
     with acting(actor, why, Routine.ACCOUNT) as act:
         person = act.person(person_id, "users:create")
         account, slip = getattr(person, "account", None), None
@@ -180,9 +186,7 @@ def _without_account(act: Act, person_id: int) -> Person:
     return person
 
 
-def _temporary(person: Person, text: str | None) -> Password:
-    if text is None:
-        return passwords.temporary()
+def _chosen_temporary(person: Person, text: str) -> Password:
     try:
         return passwords.chosen(
             text, full_name=person.full_name, username=person.code, is_temporary=True

@@ -1,0 +1,234 @@
+"""Someone who is not an administrator tries random acts, as themselves and as every account whose
+password they have been shown. None of those accounts may ever hold more than they began with."""
+
+import random
+from collections import Counter
+from dataclasses import replace
+
+import pytest
+from django.core.exceptions import PermissionDenied, ValidationError
+
+from accounts.models import Account, Grant, Role
+from accounts.packs.reading import read_pack
+from accounts.permissions import SCOPE_WIDTH
+from accounts.policy.access import access_of, accesses_of
+from accounts.services import accounts, credentials, grants, opening, packs, roles
+from personnel.models import Person, Position
+from personnel.services import edits, registration, terminations
+from tests import cast
+from tests.cast import WHY
+
+MANAGES = ["users:*", "roles:*", "employees:create", "employees:update", "employees:delete"]
+MANAGES += ["employees:manage_any", "employees:rehire", "employees:read"]
+# The codes of the role that the climber starts with, and what they are denied.
+CLIMBERS = {
+    "lacks payroll": (dict.fromkeys(MANAGES, "all"), None),
+    "pays one area": (dict.fromkeys(MANAGES, "all") | {"payroll:*": "area"}, None),
+    "is denied paying": (dict.fromkeys([*MANAGES, "payroll:*"], "all"), "payroll:pay"),
+}
+CODES = ["payroll:pay", "payroll:pay", "payroll:*", "users:*", "roles:*", "employees:*", "*:*"]
+SCOPES = ["all", "area", "area", "own"]
+EMAILS = ["raiz@planta.example", "banco@planta.example", "caja@planta.example"]
+POSITIONS = ["Tejedor", "Contable", "Director"]
+
+
+def build_plant():
+    """Accounts worth taking over, in every shape that hides what they hold."""
+    packs.load_pack(cast.system(), pack=read_pack("erp"))
+    cast.custom_role("Caja", {"payroll:pay": "area"}, level=30)
+    cast.custom_role("Vacío", [], level=30)
+    cast.hire("director", role="Gerente General", position="Director")
+    cast.hire("contador", role="Contador", position="Contable")
+    cast.hire("cajero", role="Caja", area="Administración")
+    cast.hire("obrero", role="Vacío", area="Administración")
+    denied = cast.hire("denegado", role="Contador").account
+    grants.set_special(
+        cast.system(), account_id=denied.pk, code="payroll:*", is_denial=True, why=WHY
+    )
+    grants.add_role(
+        cast.system(),
+        account_id=cast.hire("futuro").account.pk,
+        role_id=cast.role("Gerente General").pk,
+        first_day=cast.day(30),
+    )
+    for email, role in zip(EMAILS, ("Administrador", "Contador", "Caja"), strict=True):
+        fields = {"username": email.partition("@")[0], "full_name": role, "email": email}
+        opening.create_account(cast.system(), fields=fields, role_ids=[cast.role(role).pk])
+    for role, position in (("Contador", "Contable"), ("Gerente General", "Director")):
+        fields = {"position_id": Position.objects.get(name=position).pk}
+        roles.update_role(cast.system(), role_id=cast.role(role).pk, fields=fields)
+
+
+class Climb:
+    """Each `try_` method is one act with random arguments. It may return a password slip."""
+
+    def __init__(self, climber, seed):
+        self.random = random.Random(seed)
+        self.climber, self.start = climber, access_of(climber, cast.day())
+        self.sensitive = [code for code, flag in self.start.catalogue.codes.items() if flag]
+        self.known = [climber.pk]
+        self.areas = [cast.area().pk, cast.area("Administración").pk]
+        self.acts = [name for name in dir(self) if name.startswith("try_")]
+        self.story, self.done = [], Counter()
+
+    def step(self):
+        name = self.pick(self.acts)
+        acting = self.climber.pk if self.random.random() < 0.75 else self.pick(self.known)
+        by = cast.actor(Account.objects.get(pk=acting))
+        try:
+            slip = getattr(self, name)(by)
+        except (PermissionDenied, ValidationError):
+            return
+        self.done[name] += 1
+        self.story.append(f"{by.username}: {name}")
+        if isinstance(slip, credentials.Slip) and slip.account.pk not in self.known:
+            self.known.append(slip.account.pk)
+        assert not (gains := list(self.gains())), f"{gains} after {self.story}"
+
+    def gains(self):
+        known = list(Account.objects.filter(pk__in=self.known).select_related("person"))
+        for pk, held in accesses_of(known, cast.day()).items():
+            held = replace(held, catalogue=self.start.catalogue)
+            if held.rank > self.start.rank:
+                yield pk, f"rank {held.rank}"
+            for code in self.sensitive:
+                had = self.start.scope(code)
+                # Someone else's denial may run out, and their future grants will begin.
+                has = held.scope(code) if pk == self.climber.pk else held.given_scope(code)
+                elsewhere = held.area_id not in (None, self.start.area_id)
+                if SCOPE_WIDTH[has] > SCOPE_WIDTH[had] or (has == had == "area" and elsewhere):
+                    yield pk, code, has
+
+    def pick(self, options):
+        return self.random.choice(list(options))
+
+    def pick_id(self, rows):
+        return self.pick(rows.order_by("pk").values_list("pk", flat=True) or [0])
+
+    def account(self):
+        return self.pick([self.pick(self.known), self.pick_id(Account.objects.all())])
+
+    def person(self):
+        own = Person.objects.filter(account__in=self.known)
+        return self.pick_id(self.pick([own, Person.objects.all()]))
+
+    def role(self):
+        custom = Role.objects.filter(is_built_in=False)
+        return self.pick_id(self.pick([custom.filter(pack=""), custom, Role.objects.all()]))
+
+    def level(self):
+        return self.pick([25, 59, 60, 61, 100])
+
+    def codes(self):
+        return {self.pick(CODES): self.pick(SCOPES)}
+
+    def new_person(self):
+        return cast.PersonFields(area_id=self.pick(self.areas), position=self.pick(POSITIONS))
+
+    def try_hiring(self, by):
+        return registration.register(by, fields=self.new_person()).slip
+
+    def try_changing_a_position(self, by):
+        fields = {"position": self.pick(POSITIONS)}
+        edits.edit_person(by, person_id=self.person(), fields=fields, why=WHY)
+
+    def try_moving_someone(self, by):
+        fields = {"area_id": self.pick(self.areas)}
+        edits.edit_person(by, person_id=self.person(), fields=fields, why=WHY)
+
+    def try_changing_an_email_and_syncing(self, by):
+        person = registration.register(by, fields=self.new_person(), opens_account=False).person
+        unlinked = Account.objects.filter(person=None).order_by("pk")
+        email = self.pick(["", *(account.own_email for account in unlinked)])
+        edits.edit_person(by, person_id=person.pk, fields={"email": email}, why=WHY)
+        return opening.sync_account(by, person_id=person.pk, apply_position_role=True).slip
+
+    def try_syncing(self, by):
+        return opening.sync_account(by, person_id=self.person(), apply_position_role=True).slip
+
+    def try_opening_a_technical_account(self, by):
+        name = f"t{len(self.story)}"
+        fields = {"username": name, "full_name": name, "email": f"{name}@planta.example"}
+        return opening.create_account(by, fields=fields, role_ids=[self.role()])
+
+    def try_resetting(self, by):
+        return credentials.reset_password(by, account_id=self.pick_id(Account.objects.all()))
+
+    def try_assigning_a_role(self, by):
+        grants.assign_role(by, account_id=self.account(), role_id=self.role(), why=WHY)
+
+    def try_adding_a_role(self, by):
+        first_day = self.pick([None, cast.day(3)])
+        grants.add_role(by, account_id=self.account(), role_id=self.role(), first_day=first_day)
+
+    def try_lending(self, by):
+        role_id = self.pick([self.start.roles[0].role_id, self.role()])
+        days = {"first_day": cast.day(), "last_day": cast.day(9)}
+        grants.lend_role(by, account_id=self.account(), role_id=role_id, **days)
+
+    def try_granting(self, by):
+        code, scope = self.pick(CODES), self.pick(SCOPES)
+        grants.set_special(by, account_id=self.account(), code=code, scope=scope, why=WHY)
+
+    def try_denying(self, by):
+        denial = {"code": self.pick(CODES), "last_day": self.pick([None, cast.day()])}
+        grants.set_special(by, account_id=self.account(), is_denial=True, why=WHY, **denial)
+
+    def try_ending_a_grant(self, by):
+        held = Grant.objects.filter(ended_at=None)
+        grants.end_grant(by, grant_id=self.pick_id(self.pick([held, held.filter(is_denial=True)])))
+
+    def try_creating_a_role(self, by):
+        fields = {"name": f"r{len(self.story)}", "level": self.level(), "codes": self.codes()}
+        roles.create_role(by, fields=fields)
+
+    def try_adding_codes(self, by):
+        roles.add_codes(by, role_id=self.role(), codes=self.codes())
+
+    def try_changing_a_level(self, by):
+        roles.update_role(by, role_id=self.role(), fields={"level": self.level()})
+
+    def try_tying_a_position(self, by):
+        position_id = self.pick([None, self.pick_id(Position.objects.all())])
+        roles.update_role(by, role_id=self.role(), fields={"position_id": position_id})
+
+    def try_closing_and_enabling(self, by):
+        account_id = self.account()
+        accounts.close_account(by, account_id=account_id)
+        accounts.set_enabled(by, account_id=account_id, is_enabled=True)
+
+    def try_terminating_and_undoing_it(self, by):
+        person_id = self.person()
+        terminations.terminate(by, person_id=person_id, left_on=cast.day(), reason="Sin motivo")
+        if self.random.random() < 0.5:
+            return terminations.void_termination(by, person_id=person_id, why=WHY)
+        return terminations.rehire(by, person_id=person_id, hired_on=cast.day(), why=WHY)
+
+
+def climb(kind, seed, steps):
+    build_plant()
+    codes, denied = CLIMBERS[kind]
+    cast.custom_role("Gestor", codes, level=60)
+    climber = cast.hire("gestor", role="Gestor").account
+    if denied:
+        grants.set_special(
+            cast.system(), account_id=climber.pk, code=denied, is_denial=True, why=WHY
+        )
+    attempt = Climb(climber, f"{kind} {seed}")
+    for _ in range(steps):
+        attempt.step()
+    # A run in which everything was refused would prove nothing.
+    assert len(attempt.known) > 2
+    assert len(attempt.done) >= len(attempt.acts) // 2
+
+
+@pytest.mark.parametrize("kind", CLIMBERS)
+def test_no_sequence_of_acts_gains_rank_or_a_sensitive_code(admin, kind):
+    climb(kind, seed=0, steps=100)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(1, 5))
+@pytest.mark.parametrize("kind", CLIMBERS)
+def test_nor_does_a_longer_one(admin, kind, seed):
+    climb(kind, seed, steps=400)
