@@ -4,7 +4,9 @@ import gzip
 import json
 import stat
 from collections import defaultdict
+from contextlib import suppress
 from pathlib import Path
+from uuid import UUID
 
 import pytest
 from django.apps import apps
@@ -20,13 +22,20 @@ RELEASES = sorted((Path(__file__).parent / "backups").glob("*.gafete"))
 AWKWARD_NAME = 'O\'Ñúñez \\N %s "x" 李'
 
 
+def parsed(value):
+    """The two databases spell JSON and UUIDs differently."""
+    for parse in (UUID, json.loads) if isinstance(value, str) else ():
+        with suppress(ValueError):
+            return parse(value)
+    return value
+
+
 def contents(path):
-    """Each table's rows, with JSON parsed since the two databases space it differently."""
+    """Each table's rows."""
     found = defaultdict(list)
     for table, columns, rows in archive.batches(path):
         for row in rows:
-            values = [json.loads(v) if str(v).startswith('{"') else v for v in row]
-            found[table].append(dict(zip(columns, values, strict=True)))
+            found[table].append(dict(zip(columns, map(parsed, row), strict=True)))
     return {table: sorted(rows, key=lambda row: row["id"]) for table, rows in found.items()}
 
 
@@ -233,6 +242,21 @@ def test_a_backup_of_an_older_schema_is_migrated_as_it_is_restored(plant, new_pl
     assert plant.sql("SELECT name, last_used_at FROM otp_totp_totpdevice") == [("phone", None)]
     assert (plant.count("personnel_person"), plant.count("operations_machine")) == (4, 0)
     plant.run("verify_audit")
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.stem)
+def test_the_backup_of_every_release_opens(plant, release):
+    saved = contents(release)
+
+    plant.run("restore", release)
+
+    assert plant.count("personnel_person") == len(saved["personnel_person"]) > 1
+    last = saved["audit_entry"][-1]
+    plant.run("verify_audit", "--expect", f"{last['id']}:{last['digest']}")
+    admin = plant.serve("--no-tasks").sign_in()
+    for path in ("/", "/people/", "/people/2/", "/board/", "/audit/"):
+        assert admin.get(path).status_code == 200, path
 
 
 @pytest.mark.slow
