@@ -81,7 +81,7 @@ def test_the_documented_proxy_serves_gafete_over_tls(plant, nginx, tmp_path, wor
     wait_until(lambda: answers(f"http://127.0.0.1:{plain_port}"))
     browser = Visitor(url)
     browser.verify = str(tmp_path / "cert.pem")
-    browser.headers |= {"X-Forwarded-For": "203.0.113.9", "X-Forwarded-Proto": "http"}
+    browser.headers.update({"X-Forwarded-For": "203.0.113.9", "X-Forwarded-Proto": "http"})
     browser.mount("https://", adapter := HTTPAdapter())
     adapter.init_poolmanager(1, 1, source_address=(CLIENT_ADDRESS, 0))
 

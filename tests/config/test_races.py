@@ -92,7 +92,10 @@ def test_two_administrators_removing_each_other_leave_one(plant, server, admin, 
         if way == "role":
             return give(client, person_id, "Invitado")
         if way == "access":
-            return client.post(f"{PEOPLE}/{person_id}/toggle-acceso", json={"acceso_activo": False})
+            [(account_id,)] = plant.sql(
+                f"SELECT id FROM accounts_account WHERE person_id = {person_id}"
+            )
+            return client.put(f"/api/usuarios/{account_id}/toggle-active", json={"activo": False})
         return client.put(f"{PEOPLE}/{person_id}", json=dismissal())
 
     survivor, survivor_id = admin, 1
@@ -120,10 +123,11 @@ def test_an_assignment_racing_a_termination_leaves_no_leaver_assigned(plant, adm
             partial(twin(admin).put, person, json=dismissal()),
         )
         assert dismissed.ok, dismissed.text
-        assert assigned.ok or assigned.json()["code"] == "terminal_state", assigned.text
+        assert assigned.ok or assigned.json()["code"] == "not_active", assigned.text
         assert data_of(admin.get(person))["asignaciones_activas"] == []
 
     assert plant.count("operations_assignment WHERE NOT is_cancelled") == 0
+    assert plant.count("operations_assignment") > 0, "The assignment never came first"
 
 
 def test_two_runs_of_the_task_record_each_return_once(plant):
