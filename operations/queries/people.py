@@ -19,14 +19,23 @@ def assignments_of(person: Person, today: date, work_day: date) -> QuerySet[Assi
     return rows.unexpired(work_day).order_by("is_permanent", "first_day", "pk")
 
 
+def past_assignments(person: Person, today: date, work_day: date) -> QuerySet[Assignment]:
+    rows = Assignment.objects.filter(person=person, is_cancelled=False)
+    if person.ends_on and person.ends_on <= today:
+        rows = rows.filter(first_day__lt=person.ends_on)
+    else:
+        rows = rows.filter(last_day__lt=work_day)
+    return rows.select_related("process", "machine", "shift").order_by("-first_day", "-pk")
+
+
 def crew_history(person: Person, today: date) -> list[Membership]:
     rows = Membership.objects.filter(person=person, is_cancelled=False).select_related("crew")
-    return _as_ended(person, today, list(rows.order_by("-first_day", "-pk")))
+    return as_ended(person, today, list(rows.order_by("-first_day", "-pk")))
 
 
 def trade_history(person: Person, today: date) -> list[TradeHolding]:
     rows = TradeHolding.objects.filter(person=person, is_cancelled=False).select_related("trade")
-    return _as_ended(person, today, list(rows.order_by("-first_day", "-pk")))
+    return as_ended(person, today, list(rows.order_by("-first_day", "-pk")))
 
 
 def trade_of(person: Person, today: date) -> TradeHolding | None:
@@ -48,7 +57,7 @@ def members(access: Access, day: date) -> QuerySet[Membership]:
     )
 
 
-def _as_ended(person: Person, today: date, stints: list[S]) -> list[S]:
+def as_ended(person: Person, today: date, stints: list[S]) -> list[S]:
     """As they will be stored once the scheduled task has recorded the person's termination."""
     if person.ends_on is None or person.ends_on > today:
         return stints

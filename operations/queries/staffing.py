@@ -148,6 +148,18 @@ def absent_until(person_ids: Iterable[int], day: date) -> dict[int, date]:
     return until
 
 
+def gap_ends_on(slot: Slot, replaced: Assignment | None) -> date:
+    """The last day that a cover is needed: until that person is back, or else for a week."""
+    if replaced is None:
+        return slot.day + (Assignment.DEFAULT_DAYS - 1) * DAY
+    loans = loans_on(slot.day).filter(person=replaced.person_id) if replaced.is_permanent else []
+    away = [
+        *absent_until([replaced.person_id], slot.day).values(),
+        *(loan.last_day for loan in loans if loan.last_day),
+    ]
+    return min(max(away, default=slot.day), replaced.last_day or date.max)
+
+
 def open_marks(access: Access) -> QuerySet[MissedShift]:
     """The missed shifts that the reader could turn into an absence, oldest first."""
     explained = Absence.objects.standing().filter(

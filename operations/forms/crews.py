@@ -1,0 +1,87 @@
+import re
+from typing import Any
+
+from django import forms
+from django.core.exceptions import ValidationError
+from django.utils.dates import WEEKDAYS
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+
+from config.web.forms import ChangeForm, DateField
+from operations.forms.fields import IdChoiceField, offer
+from operations.models import Crew, Rotation
+from operations.queries.calendar import Calendar
+from operations.services.crews import Pattern
+
+_BETWEEN_SHIFTS = re.compile("[,;→>]")
+
+
+class RotationForm(ChangeForm):
+    cycle = forms.CharField(
+        label=_("Shifts, in order"),
+        help_text=_("For example T1, T3, T2. A single shift is a fixed one."),
+        max_length=3000,
+    )
+    period_days = forms.IntegerField(
+        label=_("Days on each shift"), min_value=1, max_value=Rotation.LONGEST_PERIOD, initial=7
+    )
+    starts_on = DateField(
+        label=_("The first shift of the list begins on"),
+        help_text=_("Choose a Monday for a weekly change on Mondays."),
+    )
+    rest_days = forms.TypedMultipleChoiceField(
+        label=_("Rest days"),
+        choices=list(WEEKDAYS.items()),
+        coerce=int,
+        widget=forms.CheckboxSelectMultiple,
+        required=False,
+    )
+    first_day = DateField(label=_("Applies from"), help_text=_("Earlier days stay as they were."))
+
+    def __init__(self, *args: Any, calendar: Calendar, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.calendar = calendar
+
+    def clean_cycle(self) -> list[int]:
+        cycle = []
+        for part in _BETWEEN_SHIFTS.split(self.cleaned_data["cycle"]):
+            # A shift's name may hold a space, so spaces separate only when it is no name.
+            for name in [part] if self.calendar.shift_named(part) else part.split():
+                if (shift := self.calendar.shift_named(name)) is None:
+                    raise ValidationError(gettext("There is no shift “%(name)s”.") % {"name": name})
+                cycle.append(shift.pk)
+        return cycle
+
+    @property
+    def pattern(self) -> Pattern:
+        names = ("cycle", "period_days", "starts_on", "rest_days", "first_day")
+        return Pattern(**{name: self.cleaned_data[name] for name in names})
+
+
+class NewCrewForm(RotationForm):
+    field_order = ["name", "is_administrative"]
+
+    name = forms.CharField(label=_("Name"))
+    is_administrative = Crew._meta.get_field("is_administrative").formfield()
+
+
+class CrewForm(ChangeForm):
+    EDITS = ("name", "is_administrative", "is_retired")
+
+    def __init__(self, *args: Any, crew: Crew, **kwargs: Any) -> None:
+        super().__init__(*args, initial={n: getattr(crew, n) for n in self.EDITS}, **kwargs)
+        self.fields.update(forms.fields_for_model(Crew, self.EDITS))
+
+
+class OverrideForm(ChangeForm):
+    day = DateField(label=_("A day of the period"))
+    shift = IdChoiceField(label=_("Shift"), required=False)
+
+    def __init__(self, *args: Any, calendar: Calendar, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        offer(self.fields["shift"], calendar.usable_shifts, _("As the rotation says"))
+
+
+class HolidayForm(ChangeForm):
+    day = DateField(label=_("Day"))
+    name = forms.CharField(label=_("Name"))

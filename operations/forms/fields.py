@@ -1,0 +1,49 @@
+"""The fields that the operations forms share."""
+
+from collections.abc import Iterable
+from typing import Any, cast
+
+from django import forms
+from django.core.exceptions import ValidationError
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+from django_stubs_ext import StrOrPromise
+
+from config.web.forms import picker
+from operations.models import Machine, Shift
+from operations.queries.machines import named
+from personnel.models import CatalogueItem
+
+
+class IdChoiceField(forms.TypedChoiceField):
+    """A choice among rows that are already in memory. It cleans to an id, or to None."""
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(coerce=int, empty_value=None, **options)
+
+
+def offer(field: forms.Field, items: Iterable[CatalogueItem], blank: StrOrPromise = "") -> None:
+    choices = [
+        (item.pk, f"{item.name} · {item.hours}" if isinstance(item, Shift) else item.name)
+        for item in items
+    ]
+    cast(IdChoiceField, field).choices = [("", blank), *choices] if blank else choices
+
+
+class MachineField(forms.CharField):
+    def __init__(self, **options: Any) -> None:
+        options.setdefault("help_text", _("Type a name or a code."))
+        widget = picker("machine_picker")
+        super().__init__(label=_("Machine"), max_length=300, widget=widget, **options)
+
+    def clean(self, value: object) -> Machine | None:
+        text = super().clean(value)
+        if not text:
+            return None
+        found = named(text)
+        if not found:
+            raise ValidationError(gettext("That machine does not exist."))
+        if len(found) > 1:
+            message = gettext("Several machines match. Type the code of one: %(machines)s.")
+            raise ValidationError(message % {"machines": "; ".join(map(str, found))})
+        return found[0]

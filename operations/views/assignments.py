@@ -1,0 +1,77 @@
+"""Assigning someone from a machine's page, and ending an assignment."""
+
+from django.db.models import QuerySet
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404
+from django.utils.translation import gettext as _
+
+from audit.actor import Actor
+from config.web.guards import needs
+from config.web.pages import done, form_page
+from config.web.requests import Request, posted
+from operations.forms.staffing import AssignToMachineForm, EndAssignmentForm
+from operations.models import Assignment, Machine
+from operations.queries.calendar import Calendar
+from operations.services import assignments
+from operations.views.person import tab_url
+from personnel.models import Person
+
+
+def assignable(request: Request) -> QuerySet[Person]:
+    in_scope = request.access.people("operations:assign")
+    return Person.objects.not_terminated(request.today).filter(in_scope)
+
+
+def assignment_or_404(request: Request, assignment_id: int) -> Assignment:
+    in_scope = Assignment.objects.filter(request.access.people("operations:assign", via="person"))
+    rows = in_scope.select_related("person", "process", "machine", "shift")
+    return get_object_or_404(rows, pk=assignment_id)
+
+
+@needs("operations:assign")
+def assign_to_machine(request: Request, machine_id: int) -> HttpResponse:
+    machine, calendar = get_object_or_404(Machine, pk=machine_id), Calendar(request.now)
+    form = AssignToMachineForm(
+        posted(request),
+        calendar=calendar,
+        people=assignable(request),
+        initial={"first_day": calendar.work_day},
+    )
+
+    def save(actor: Actor) -> HttpResponse:
+        order = form.order(form.cleaned_data["person"], machine.process_id, machine)
+        assignments.assign(actor, order=order, why=form.why)
+        return done(request, _("The assignment was saved."), machine.get_absolute_url())
+
+    return form_page(
+        request,
+        form,
+        save,
+        title=_("Assign someone"),
+        subject=machine,
+        button=_("Assign"),
+        back=machine.get_absolute_url(),
+    )
+
+
+@needs("operations:assign")
+def end(request: Request, assignment_id: int) -> HttpResponse:
+    assignment, form = assignment_or_404(request, assignment_id), EndAssignmentForm(posted(request))
+    back = tab_url(request, assignment.person)
+
+    def save(actor: Actor) -> HttpResponse:
+        last_day = form.cleaned_data["last_day"]
+        assignments.end_assignment(
+            actor, assignment_id=assignment.pk, last_day=last_day, why=form.why
+        )
+        return done(request, _("The end of the assignment was saved."), back)
+
+    return form_page(
+        request,
+        form,
+        save,
+        title=_("End the assignment"),
+        subject=f"{assignment.person} · {assignment}",
+        button=_("End the assignment"),
+        back=back,
+    )

@@ -1,0 +1,91 @@
+"""Processes, shifts, trades and holidays."""
+
+from functools import partial
+
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, render
+from django.urls import reverse
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+
+from audit.actor import Actor
+from config.web.catalogues import CataloguePages
+from config.web.forms import ChangeForm
+from config.web.guards import needs
+from config.web.pages import done, form_page, paged
+from config.web.requests import Request, posted
+from operations.forms.crews import HolidayForm
+from operations.models import Holiday, Process, Shift, Trade
+from operations.services import catalogues
+
+_pages = partial(CataloguePages, save=catalogues.save, delete=catalogues.delete)
+
+processes = _pages(
+    name="processes",
+    model=Process,
+    intro=_("The stages of production. Every machine belongs to one."),
+    new_label=_("New process"),
+    read_with=("processes:read",),
+    manage_with=catalogues.MANAGED_WITH[Process],
+)
+shifts = _pages(
+    name="shifts",
+    model=Shift,
+    fields=["starts_at", "ends_at", "is_office"],
+    intro=_("A night shift belongs to the day on which it starts."),
+    new_label=_("New shift"),
+    read_with=("operations:read",),
+    manage_with=catalogues.MANAGED_WITH[Shift],
+)
+trades = _pages(
+    name="trades",
+    model=Trade,
+    fields=["is_auxiliary"],
+    intro=_("What someone does on the floor. A trade grants no permission."),
+    new_label=_("New trade"),
+    read_with=("operations:read",),
+    manage_with=catalogues.MANAGED_WITH[Trade],
+)
+
+
+@needs("operations:read", "crews:manage")
+def holidays(request: Request) -> HttpResponse:
+    context = {"page": paged(request, Holiday.objects.order_by("-day"))}
+    return render(request, "operations/holidays.html", context)
+
+
+@needs("crews:manage")
+def edit_holiday(request: Request, holiday_id: int | None = None) -> HttpResponse:
+    holiday = None if holiday_id is None else get_object_or_404(Holiday, pk=holiday_id)
+    initial = {"day": holiday.day, "name": holiday.name} if holiday else None
+    form = HolidayForm(posted(request), initial=initial)
+
+    def save(actor: Actor) -> HttpResponse:
+        day, name = form.cleaned_data["day"], form.cleaned_data["name"]
+        catalogues.save_holiday(actor, holiday_id=holiday_id, day=day, name=name, why=form.why)
+        return done(request, gettext("Saved."), reverse("holidays"))
+
+    title = gettext("Edit") if holiday else gettext("New holiday")
+    return form_page(
+        request, form, save, title=title, button=gettext("Save"), back=reverse("holidays")
+    )
+
+
+@needs("crews:manage")
+def delete_holiday(request: Request, holiday_id: int) -> HttpResponse:
+    holiday, form = get_object_or_404(Holiday, pk=holiday_id), ChangeForm(posted(request))
+
+    def delete(actor: Actor) -> HttpResponse:
+        catalogues.delete_holiday(actor, holiday_id=holiday.pk, why=form.why)
+        return done(request, gettext("Deleted."), reverse("holidays"))
+
+    return form_page(
+        request,
+        form,
+        delete,
+        title=gettext("Delete"),
+        subject=holiday,
+        button=gettext("Delete"),
+        back=reverse("holidays"),
+        is_dangerous=True,
+    )

@@ -1,0 +1,115 @@
+"""Marking a missed shift, and HR's two answers to it."""
+
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, render
+from django.urls import reverse
+from django.utils.formats import date_format
+from django.utils.translation import gettext as _
+
+from audit.actor import Actor
+from config.web.forms import ChangeForm
+from config.web.guards import needs
+from config.web.pages import done, form_page, paged
+from config.web.person_page import person_form_page, person_or_404
+from config.web.requests import Request, posted
+from operations.forms.board import BoardAddress, MissingForm
+from operations.models import MissedShift
+from operations.queries.calendar import Calendar
+from operations.queries.staffing import open_marks
+from operations.services import missed_shifts
+from personnel.forms.employment import NewAbsenceForm
+from personnel.services.missed_shifts import turn_into_absence
+
+
+@needs("employees:update")
+def waiting(request: Request) -> HttpResponse:
+    context = {"page": paged(request, open_marks(request.access))}
+    return render(request, "operations/missed_shifts.html", context)
+
+
+@needs("operations:assign")
+def mark(request: Request, person_id: int) -> HttpResponse:
+    person, calendar = person_or_404(request, person_id, "operations:assign"), Calendar(request.now)
+    address = BoardAddress(request.GET, calendar)
+    initial = {"day": address.shown_day, "shift": address.shown_shift.pk}
+    form = MissingForm(posted(request), calendar=calendar, initial=initial)
+
+    def save(actor: Actor) -> HttpResponse:
+        day, shift_id = form.cleaned_data["day"], form.cleaned_data["shift"]
+        missed_shifts.mark_missing(
+            actor, person_id=person.pk, day=day, shift_id=shift_id, why=form.why
+        )
+        message = _("%(person)s is marked as missing. HR will see it.")
+        return done(request, message % {"person": person.full_name}, address.url)
+
+    return person_form_page(
+        request,
+        person,
+        form,
+        save,
+        title=_("Mark as missing this shift"),
+        intro=_("It opens the gap on the board and tells HR. Their access does not change."),
+        back=address.url,
+    )
+
+
+@needs("employees:update")
+def make_absence(request: Request, mark_id: int) -> HttpResponse:
+    missed = _mark_or_404(request, mark_id, "employees:update")
+    form = NewAbsenceForm(
+        posted(request), initial={"first_day": missed.day, "last_day": missed.day}
+    )
+
+    def save(actor: Actor) -> HttpResponse:
+        kind = form.cleaned_data["type"].kind
+        turn_into_absence(
+            actor, mark_id=missed.pk, kind=kind, fields=form.absence_fields, why=form.why
+        )
+        return done(request, _("The absence was recorded."), reverse("missed_shifts"))
+
+    return person_form_page(
+        request,
+        missed.person,
+        form,
+        save,
+        title=_("Record absence"),
+        intro=_story_of(missed),
+        back=reverse("missed_shifts"),
+    )
+
+
+@needs("employees:update", "operations:assign")
+def dismiss(request: Request, mark_id: int) -> HttpResponse:
+    missed = _mark_or_404(request, mark_id, "employees:update", "operations:assign")
+    form, address = ChangeForm(posted(request)), BoardAddress(request.GET, Calendar(request.now))
+    is_from_board = "day" in address.values or not request.access.allows("employees:update")
+    back = address.url if is_from_board else reverse("missed_shifts")
+
+    def save(actor: Actor) -> HttpResponse:
+        missed_shifts.dismiss(actor, mark_id=missed.pk, why=form.why)
+        return done(request, _("The missed shift was dismissed."), back)
+
+    return form_page(
+        request,
+        form,
+        save,
+        title=_("Dismiss the missed shift"),
+        subject=missed.person,
+        intro=_story_of(missed),
+        consequences=[_("No absence is recorded, and the board shows them at work again.")],
+        button=_("Dismiss"),
+        back=back,
+    )
+
+
+def _mark_or_404(request: Request, mark_id: int, *any_of: str) -> MissedShift:
+    in_scope = MissedShift.objects.filter(request.access.people(*any_of, via="person"))
+    return get_object_or_404(in_scope.select_related("person", "shift"), pk=mark_id)
+
+
+def _story_of(missed: MissedShift) -> str:
+    return _("%(supervisor)s marked them as missing from %(shift)s of %(day)s.") % {
+        "supervisor": missed.recorded_by,
+        "shift": missed.shift,
+        "day": date_format(missed.day),
+    }

@@ -1,0 +1,134 @@
+"""Setting an assignment, a crew or a trade for the people in `?people=`: one of them, or many."""
+
+from collections.abc import Callable
+from datetime import date
+from functools import wraps
+
+from django import forms
+from django.core.exceptions import ValidationError
+from django.http import Http404, HttpResponse
+from django.urls import reverse
+from django.utils.translation import gettext as _
+from django.utils.translation import ngettext
+
+from audit.actor import Actor
+from config.batches import matching
+from config.values import LARGEST_ID
+from config.web.forms import ChangeForm
+from config.web.guards import View, needs
+from config.web.pages import done, form_page, turn_back
+from config.web.requests import Request, posted
+from operations.forms.staffing import AssignPeopleForm, CrewChoiceForm, TradeChoiceForm
+from operations.models import Membership, TradeHolding
+from operations.queries.calendar import Calendar
+from operations.services import assignments, members
+from operations.services.batch import default_first_day
+from operations.views.person import tab_url
+from personnel.models import Person
+
+NAMES_SHOWN = 10
+SelectionView = Callable[[Request, list[Person]], HttpResponse]
+
+
+def _for_selection(code: str) -> Callable[[SelectionView], View]:
+    def decorate(view: SelectionView) -> View:
+        @wraps(view)
+        def with_people(request: Request) -> HttpResponse:
+            id_field = forms.IntegerField(min_value=1, max_value=LARGEST_ID)
+            try:
+                ids = {id_field.clean(text) for text in request.GET.getlist("people")}
+            except ValidationError:
+                raise Http404 from None
+            if not ids:
+                return turn_back(request, _("Select at least one person."), reverse("people"))
+            in_scope = Person.objects.filter(request.access.people(code))
+            people = sorted(matching(in_scope, "pk", ids), key=lambda person: person.search_key)
+            if len(people) < len(ids):
+                raise Http404
+            return view(request, people)
+
+        return needs(code)(with_people)
+
+    return decorate
+
+
+@_for_selection("operations:assign")
+def assign(request: Request, people: list[Person]) -> HttpResponse:
+    calendar = Calendar(request.now)
+    initial = {"first_day": _first_day(calendar, people)}
+    form = AssignPeopleForm(posted(request), calendar=calendar, initial=initial)
+
+    def save(actor: Actor) -> int:
+        data = form.cleaned_data
+        orders = [form.order(person, data["process"], data["machine"]) for person in people]
+        return len(assignments.assign_many(actor, orders=orders, why=form.why))
+
+    return _page(request, people, form, save, _("Assign"))
+
+
+@_for_selection("crews:manage")
+def set_crew(request: Request, people: list[Person]) -> HttpResponse:
+    held = Membership.objects.covering(request.today).filter(person=people[0])
+    initial = {
+        "crew": held.values_list("crew", flat=True).first(),
+        "first_day": _first_day(Calendar(request.now), people),
+    }
+    form = CrewChoiceForm(posted(request), initial=initial)
+
+    def save(actor: Actor) -> int:
+        return members.set_crew(
+            actor,
+            person_ids=[person.pk for person in people],
+            crew_id=form.cleaned_data["crew"],
+            first_day=form.cleaned_data["first_day"],
+            why=form.why,
+        )
+
+    return _page(request, people, form, save, _("Set crew"))
+
+
+@_for_selection("crews:manage")
+def set_trade(request: Request, people: list[Person]) -> HttpResponse:
+    held = TradeHolding.objects.covering(request.today).filter(person=people[0])
+    initial = {
+        "trade": held.values_list("trade", flat=True).first(),
+        "first_day": _first_day(Calendar(request.now), people),
+    }
+    form = TradeChoiceForm(posted(request), initial=initial)
+
+    def save(actor: Actor) -> int:
+        return members.set_trade(
+            actor,
+            person_ids=[person.pk for person in people],
+            trade_id=form.cleaned_data["trade"],
+            first_day=form.cleaned_data["first_day"],
+            why=form.why,
+        )
+
+    return _page(request, people, form, save, _("Set trade"))
+
+
+def _first_day(calendar: Calendar, people: list[Person]) -> date:
+    return max(default_first_day(calendar, person) for person in people)
+
+
+def _page(
+    request: Request,
+    people: list[Person],
+    form: ChangeForm,
+    save: Callable[[Actor], int],
+    title: str,
+) -> HttpResponse:
+    back = tab_url(request, people[0]) if len(people) == 1 else reverse("people")
+    subject = "; ".join(str(person) for person in people[:NAMES_SHOWN])
+    if others := len(people[NAMES_SHOWN:]):
+        subject += " " + _("and %(n)s more") % {"n": others}
+
+    def perform(actor: Actor) -> HttpResponse:
+        changed = save(actor)
+        message = ngettext("Saved for %(n)d person.", "Saved for %(n)d people.", changed)
+        return done(request, message % {"n": changed} if changed else _("Nothing changed."), back)
+
+    return form_page(
+        request, form, perform, title=title, subject=subject, button=_("Save"), back=back
+    )
