@@ -146,5 +146,5 @@ def _text(figure: Figure) -> str:
     if isinstance(figure, bool):
         return gettext("Yes") if figure else gettext("No")
     if isinstance(figure, date | Decimal):
-        return localize(figure)
+        return localize(figure).replace(" ", "\N{NO-BREAK SPACE}")
     return "—" if figure is None else str(figure)

@@ -1,0 +1,135 @@
+from datetime import date, timedelta
+
+import pytest
+from django.utils import timezone
+
+from accounts.services import grants
+from operations.models import Process, Shift
+from operations.services import assignments, catalogues, machines, missed_shifts
+from personnel.models import Installation
+from tests import cast
+from tests.cast import browser_of, day, on, system
+
+
+@pytest.fixture(autouse=True)
+def _a_working_morning():
+    with on(date(2025, 3, 5)):
+        yield
+
+
+@pytest.fixture
+def plant(admin):
+    sick, both, long, soon, late, leaver, locked, covering, missing, working = (
+        cast.hire() for _ in range(10)
+    )
+    cast.absent(sick, -3, 6)
+    cast.absent(both, 0, 7)
+    cast.absent(both, -1, 0, kind="Permiso")
+    cast.absent(long, -20, 40, kind="Permiso")
+    cast.absent(soon, 14, 20)
+    cast.absent(late, 15, 20)
+    cast.absent(late, -5, -1)
+    cast.absent(leaver, -2, 3)
+    cast.terminate(leaver)
+    cast.absent(cast.hire(area="Mantenimiento"), 0, 1)
+    cast.crowd(2)
+    for _ in range(5):
+        cast.try_sign_in(locked.code, "equivocada")
+    for person, days in ((covering, 14), (late, 15)):
+        role_id = cast.role("Supervisor").pk
+        grants.add_role(system(), account_id=person.account.pk, role_id=role_id, last_day=day(days))
+
+    process = catalogues.save(system(), model=Process, fields={"name": "Tejido"})
+    shift = Shift.objects.get(key="t1")
+    for number, person in enumerate((sick, missing, working)):
+        fields = {"code": f"M{number}", "name": f"Telar {number}", "process_id": process.pk}
+        machine = machines.add_machine(system(), fields=fields)
+        order = assignments.Order(person.pk, process.pk, machine.pk, shift.pk)
+        if person != sick:
+            assignments.assign(system(), order=order)
+    missed_shifts.mark_missing(system(), person_id=missing.pk, day=day(), shift_id=shift.pk)
+
+
+def shown(client):
+    """Each figure's count and link, by key."""
+    context = client.get("/").context
+    return {f.key: (f.count, url) for f, url in context["to_do"] + context["statuses"]}
+
+
+def assert_each_equals_its_list(client):
+    for key, (count, url) in shown(client).items():
+        page = client.get(url)
+        if key == "uncovered":
+            assert sum(f"Telar {n}" in page.text for n in range(3)) == count
+        else:
+            assert page.context["page"].paginator.count == count, key
+
+
+def test_each_figure_is_right_and_equals_its_list(plant, hr, django_assert_max_num_queries):
+    client = browser_of(hr)
+
+    with django_assert_max_num_queries(12):
+        counts = {key: count for key, (count, _url) in shown(client).items()}
+
+    assert counts == {
+        **{"absent": 5, "due_back": 3, "starting": 1, "locked": 1, "expiring": 1},
+        **{"uncovered": 2, "missed": 1, "no_password": 2},
+        **{"Activo": 10, "Incapacitado": 3, "Inactivo": 1},
+    }
+    assert_each_equals_its_list(client)
+
+
+def test_a_reader_gets_only_the_figures_whose_lists_they_may_open(plant, supervisor):
+    client = browser_of(supervisor)
+
+    assert set(shown(client)) == {
+        *("absent", "due_back", "starting", "uncovered", "Activo", "Incapacitado", "Inactivo")
+    }
+    assert "Enfermedad" not in client.get("/").text
+
+
+@pytest.mark.parametrize("narrow", ["reports:dashboard", "employees:read"])
+def test_scope_narrows_the_figures(plant, narrow):
+    codes = dict.fromkeys(["reports:dashboard", "employees:read", "users:read"], "all")
+    cast.custom_role("Jefe", codes | {narrow: "area"})
+    client = browser_of(cast.hire(role="Jefe", area="Mantenimiento").account)
+
+    figures = shown(client)
+
+    assert [figures[key][0] for key in ("absent", "starting", "Activo")] == [1, 0, 1]
+    assert ("locked" in figures) == (narrow != "reports:dashboard")
+    assert_each_equals_its_list(client)
+
+
+def test_whoever_may_see_no_more_gets_their_profile(maria):
+    cast.custom_role("Lista", ["employees:read"])
+
+    assert browser_of(maria.account).get("/").url == "/me/"
+    assert browser_of(cast.hire(role="Empleado").account).get("/").url == "/me/"
+    assert browser_of(cast.hire(role="Lista").account).get("/").url == "/people/"
+
+
+def test_only_administrators_hear_of_the_scheduled_task(admin, hr, django_assert_max_num_queries):
+    client = browser_of(admin)
+    assert "aún no se ha ejecutado" in client.get("/").text
+
+    Installation.objects.update(task_ran_at=timezone.now() - timedelta(hours=3))
+    assert "está atrasada" in client.get("/").text
+    assert "tarea programada" not in browser_of(hr).get("/").text
+
+    Installation.objects.update(task_ran_at=timezone.now() - timedelta(hours=1))
+    with django_assert_max_num_queries(12):
+        text = client.get("/").text
+    assert "se ejecutó por última vez" in text
+    assert "está atrasada" not in text
+
+
+def test_a_new_install_gets_first_steps(admin):
+    client = browser_of(admin)
+
+    steps = client.get("/").context["steps"]
+    assert "/people/new/" in [step.url for step in steps]
+    assert {client.get(step.url).status_code for step in steps} == {200}
+
+    cast.crowd(5)
+    assert client.get("/").context["steps"] == []
