@@ -5,7 +5,9 @@ from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from typing import Any
 
-from django.db.models import IntegerField, QuerySet, Subquery
+from django.core.exceptions import EmptyResultSet
+from django.db import connection
+from django.db.models import QuerySet
 from django.utils.formats import date_format
 from django.utils.translation import gettext as _
 
@@ -15,7 +17,7 @@ from accounts.policy.access import Access
 from accounts.queries.accounts import EXPIRY_NOTICE_DAYS, accounts_for
 from operations.queries.calendar import Calendar
 from operations.queries.staffing import open_marks, uncovered_machines
-from personnel.models import Installation, Person, Status
+from personnel.models import Person, Status
 from personnel.queries.absences import absences_for
 from personnel.queries.slips import RESET, awaiting_password
 from personnel.queries.staff import staff
@@ -166,13 +168,18 @@ def _area_filter(access: Access, code: str) -> dict[str, Any] | None:
     )
 
 
-class _Count(Subquery):
-    template = "(SELECT COUNT(*) FROM (%(subquery)s) counted)"
-    output_field = IntegerField()
-    empty_result_set_value = 0
-
-
-def _count_each(lists: Sequence[Rows]) -> tuple[int, ...]:
-    """All in one query, hung on the table that always has exactly one row."""
-    unordered = (rows if rows.query.is_sliced else rows.order_by() for rows in lists)
-    return Installation.objects.values_list(*(_Count(r.values("pk")) for r in unordered)).get()
+def _count_each(lists: Sequence[Rows]) -> list[int]:
+    """All in one query. Nesting them through the ORM would cost more than running them."""
+    counts, params = [], list[Any]()
+    for rows in lists:
+        ids = (rows if rows.query.is_sliced else rows.order_by()).values("pk")
+        try:
+            sql, its_params = ids.query.sql_with_params()
+        except EmptyResultSet:
+            counts.append("0")
+        else:
+            counts.append(f"(SELECT COUNT(*) FROM ({sql}) counted)")
+            params += its_params
+    with connection.cursor() as cursor:
+        cursor.execute(f"SELECT {', '.join(counts)}", params)
+        return list(cursor.fetchone())

@@ -9,6 +9,7 @@ from django.contrib.auth.hashers import UNUSABLE_PASSWORD_PREFIX
 from django.db.models import Q, QuerySet
 from django.utils.translation import gettext as _
 
+from accounts.models import Account
 from accounts.policy import rules
 from accounts.policy.access import Access, accesses_of
 from accounts.policy.gates import Gate, sign_in_obstacles
@@ -31,13 +32,12 @@ def awaiting_password(
     access: Access, now: datetime, *, area_id: int | None = None, expired: bool = False
 ) -> QuerySet[Person]:
     """Those whose enabled account never had a password or, with `expired`, let one run out."""
-    lacks_one = Q(account__password__startswith=UNUSABLE_PASSWORD_PREFIX)
+    lacks_one = Q(password__startswith=UNUSABLE_PASSWORD_PREFIX)
     if expired:
         oldest = now - timedelta(days=settings.GAFETE_TEMPORARY_PASSWORD_DAYS)
-        lacks_one = Q(account__password_is_temporary=True, account__password_set_at__lt=oldest)
-    people = Person.objects.not_terminated(access.day).filter(
-        access.people(RESET), lacks_one, account__is_enabled=True
-    )
+        lacks_one = Q(password_is_temporary=True, password_set_at__lt=oldest)
+    owners = Account.objects.filter(lacks_one, is_enabled=True).values("person_id")
+    people = Person.objects.not_terminated(access.day).filter(access.people(RESET), pk__in=owners)
     if area_id:
         people = people.filter(access.people("employees:read"), area_id=area_id)
     return people.order_by("search_key")

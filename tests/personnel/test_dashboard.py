@@ -44,7 +44,9 @@ def plant(admin):
     for number, person in enumerate((sick, missing, working)):
         fields = {"code": f"M{number}", "name": f"Telar {number}", "process_id": process.pk}
         machine = machines.add_machine(system(), fields=fields)
-        order = assignments.Order(person.pk, process.pk, machine.pk, shift.pk)
+        order = assignments.Order(
+            person_id=person.pk, process_id=process.pk, machine_id=machine.pk, shift_id=shift.pk
+        )
         if person != sick:
             assignments.assign(system(), order=order)
     missed_shifts.mark_missing(system(), person_id=missing.pk, day=day(), shift_id=shift.pk)
