@@ -10,6 +10,7 @@ from accounts.services.credentials import MOST_RESETS_AT_ONCE
 from config.values import LARGEST_ID
 from config.web.forms import ChangeForm, FilterForm
 from personnel.models import Area
+from personnel.queries.slips import Need
 from personnel.queries.staff import areas_in_scope
 
 
@@ -47,11 +48,7 @@ class AwaitingFilterForm(FilterForm):
     area = forms.ModelChoiceField(
         Area.objects.none(), label=_("Area"), empty_label=_("Any area"), required=False
     )
-    expired = forms.ChoiceField(
-        label=_("Who"),
-        choices=[("", _("No password yet")), ("1", _("Temporary password expired"))],
-        required=False,
-    )
+    need = forms.ChoiceField(label=_("Who"), choices=Need.choices, required=False)
 
     def __init__(self, *args: Any, access: Access, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
@@ -62,4 +59,4 @@ class AwaitingFilterForm(FilterForm):
     def filters(self) -> dict[str, Any]:
         """The arguments of `queries.slips.awaiting_password`."""
         area = self.chosen.get("area")
-        return {"area_id": area.pk if area else None, "expired": "expired" in self.chosen}
+        return {"area_id": area.pk if area else None, "need": self.chosen.get("need", "")}

@@ -6,8 +6,9 @@ from datetime import datetime, timedelta
 
 from django.conf import settings
 from django.contrib.auth.hashers import UNUSABLE_PASSWORD_PREFIX
-from django.db.models import Q, QuerySet
-from django.utils.translation import gettext as _
+from django.db.models import Q, QuerySet, TextChoices
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
 
 from accounts.models import Account
 from accounts.policy import rules
@@ -16,6 +17,13 @@ from accounts.policy.gates import Gate, sign_in_obstacles
 from personnel.models import Person
 
 RESET = "users:reset_password"
+
+
+class Need(TextChoices):
+    FIRST = "", _("No password yet")
+    EXPIRED = "expired", _("Temporary password expired")
+    # For a slip that was lost, or never came out of the printer.
+    LOST = "unused", _("Temporary password not yet changed")
 
 
 @dataclass(frozen=True)
@@ -29,13 +37,15 @@ class Candidate:
 
 
 def awaiting_password(
-    access: Access, now: datetime, *, area_id: int | None = None, expired: bool = False
+    access: Access, now: datetime, *, area_id: int | None = None, need: str = Need.FIRST
 ) -> QuerySet[Person]:
-    """Those whose enabled account never had a password or, with `expired`, let one run out."""
-    lacks_one = Q(password__startswith=UNUSABLE_PASSWORD_PREFIX)
-    if expired:
-        oldest = now - timedelta(days=settings.GAFETE_TEMPORARY_PASSWORD_DAYS)
-        lacks_one = Q(password_is_temporary=True, password_set_at__lt=oldest)
+    """Current people whose enabled account has no password of their own choosing."""
+    oldest = now - timedelta(days=settings.GAFETE_TEMPORARY_PASSWORD_DAYS)
+    lacks_one = {
+        Need.FIRST: Q(password__startswith=UNUSABLE_PASSWORD_PREFIX),
+        Need.EXPIRED: Q(password_is_temporary=True, password_set_at__lt=oldest),
+        Need.LOST: Q(password_is_temporary=True, password_set_at__gte=oldest),
+    }[Need(need)]
     owners = Account.objects.filter(lacks_one, is_enabled=True).values("person_id")
     people = Person.objects.not_terminated(access.day).filter(access.people(RESET), pk__in=owners)
     if area_id:
@@ -59,9 +69,9 @@ def _candidate(person: Person, held: dict[int, Access], access: Access, now: dat
     if person.is_terminated(access.day):
         return Candidate(person, str(Gate.TERMINATED.label))
     if not hasattr(person, "account"):
-        return Candidate(person, _("No account"))
+        return Candidate(person, gettext("No account"))
     if access.is_self(person):
-        return Candidate(person, _("This is you. Change your password from your profile."))
+        return Candidate(person, gettext("This is you. Change your password from your profile."))
     try:
         rules.check_issues_credential(access, held[person.account.pk])
     except rules.Refused as refusal:

@@ -2,7 +2,6 @@
 (() => {
   const root = document.documentElement;
   const colour = (name) => getComputedStyle(root).getPropertyValue(name).trim();
-  const LONGEST_LABEL = 24;
 
   function draw(canvas) {
     const source = document.getElementById(canvas.dataset.chart).textContent;
@@ -11,14 +10,14 @@
     const isSideways = kind === "bars";
     // Percentages arrive as text, with the same decimals as in the table.
     const isWhole = series.every(({ values }) => values.every((v) => typeof v !== "string"));
+    // The names get at most half of the width.
+    const longest = Math.min(28, Math.floor(innerWidth / 20));
     const names = {
       grid: { display: false },
       ticks: {
         autoSkip: !isSideways,
         callback: (index) =>
-          labels[index].length > LONGEST_LABEL
-            ? `${labels[index].slice(0, LONGEST_LABEL - 1)}…`
-            : labels[index],
+          labels[index].length > longest ? `${labels[index].slice(0, longest - 1)}…` : labels[index],
       },
     };
     const amounts = {

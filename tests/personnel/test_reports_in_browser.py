@@ -35,7 +35,7 @@ def test_a_clerk_goes_from_the_dashboard_to_the_slips(page, live_server, hr):
 
     page.get_by_role("link", name="Aún sin contraseña").click()
     page.uncheck(f"[name=people][value='{kept_waiting.pk}']")
-    page.get_by_role("button", name="Emitir y mostrar").click()
+    page.get_by_role("button", name="Generar y mostrar").click()
     expect(page.locator(".slip")).to_have_count(2)
     page.get_by_role("link", name="Listo").click()
 

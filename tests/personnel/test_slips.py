@@ -41,7 +41,7 @@ def test_a_clerk_works_through_those_without_a_password_a_hundred_at_a_time(
     assert client.get(URL).context["page"].paginator.count == 0
 
 
-def test_the_list_filters_by_area_and_finds_passwords_that_ran_out(hr):
+def test_the_list_filters_by_area_and_finds_passwords_that_ran_out_or_were_lost(hr):
     [weaver] = cast.crowd(1)
     [fitter] = cast.crowd(1, area_id=cast.area("Mantenimiento").pk)
     client = browser_of(hr)
@@ -51,9 +51,10 @@ def test_the_list_filters_by_area_and_finds_passwords_that_ran_out(hr):
     submit(client, page)
 
     assert ids(client.get(URL).context["ready"]) == [weaver.pk]
-    assert ids(client.get(URL, {"expired": 1}).context["ready"]) == []
+    assert ids(client.get(URL, {"need": "expired"}).context["ready"]) == []
+    assert ids(client.get(URL, {"need": "unused"}).context["replaced"]) == [fitter.pk]
     with on(day(9)):
-        assert ids(browser_of(hr).get(URL, {"expired": 1}).context["ready"]) == [fitter.pk]
+        assert ids(browser_of(hr).get(URL, {"need": "expired"}).context["ready"]) == [fitter.pk]
 
 
 def test_a_selection_says_first_who_is_skipped_and_whose_password_is_replaced(admin, hr, maria):
