@@ -10,7 +10,6 @@ from config.web.requests import Request
 from personnel.queries.dashboard import DASHBOARD, Figure, dashboard_for
 from personnel.queries.schedule import task_health
 
-NAMES_SHOWN = 8
 FIRST_STEPS = [
     Link("import", _("Import the staff spreadsheet that you already have")),
     Link("person_new", _("Hire anyone who is not in it")),
@@ -25,18 +24,18 @@ _BEYOND_ONESELF = (Scope.AREA, Scope.ALL)
 def home(request: Request) -> HttpResponse:
     access = request.access
     if access.scope(DASHBOARD) not in _BEYOND_ONESELF:
-        return redirect("people" if access.scope("employees:read") in _BEYOND_ONESELF else "/me/")
+        return redirect("people" if access.scope("employees:read") in _BEYOND_ONESELF else "me")
     found = dashboard_for(access, request.now)
 
     def linked(figures: list[Figure]) -> list[tuple[Figure, str]]:
-        return [(f, reverse(f.page, query=f.query)) for f in figures if may_open(request, f.page)]
+        return [(f, reverse(f.page, query=f.query)) for f in figures]
 
     steps = [step for step in FIRST_STEPS if found.is_new_install and may_open(request, step.name)]
     context = {
         "to_do": sorted(linked(found.to_do), key=lambda pair: not pair[0].count),
         "statuses": linked(found.statuses),
-        "absent": found.first_of("absent", NAMES_SHOWN, "last_day", "pk"),
-        "marks": found.first_of("missed", NAMES_SHOWN, "day", "pk"),
+        "absent": found.next_back,
+        "marks": found.oldest_marks,
         "steps": [Shown(step.label, step.icon, reverse(step.name)) for step in steps],
         "task": task_health(request.now) if access.is_superuser else None,
     }

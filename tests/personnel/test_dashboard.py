@@ -6,7 +6,7 @@ from django.utils import timezone
 from accounts.services import grants
 from operations.models import Process, Shift
 from operations.services import assignments, catalogues, machines, missed_shifts
-from personnel.models import Installation
+from personnel.models import Installation, Person
 from tests import cast
 from tests.cast import browser_of, day, on, system
 
@@ -101,6 +101,27 @@ def test_scope_narrows_the_figures(plant, narrow):
     assert [figures[key][0] for key in ("absent", "starting", "Activo")] == [1, 0, 1]
     assert ("locked" in figures) == (narrow != "reports:dashboard")
     assert_each_equals_its_list(client)
+
+
+def test_figures_follow_the_data_the_clock_and_the_readers_access_at_once(plant, hr, settings):
+    client = browser_of(hr)
+    assert [shown(client)[key][0] for key in ("absent", "locked")] == [5, 1]
+
+    cast.absent(cast.hire())
+    assert shown(client)["absent"][0] == 6
+
+    settings.GAFETE_LOCKOUT_MINUTES = 10
+    assert shown(client)["locked"][0] == 1
+    with on(timezone.now() + timedelta(minutes=11)):
+        assert shown(client)["locked"][0] == 0
+
+    narrow = cast.custom_role("Jefe", {"reports:dashboard": "all", "employees:read": "area"})
+    grants.assign_role(system(), account_id=hr.pk, role_id=narrow.pk, why=cast.WHY)
+    assert shown(client)["absent"][0] == 0
+    Person.objects.filter(account=hr).update(area=cast.area("Mantenimiento"))
+    assert shown(client)["absent"][0] == 1
+    with on(day(2)):
+        assert shown(browser_of(hr))["absent"][0] == 0
 
 
 def test_whoever_may_see_no_more_gets_their_profile(maria):
