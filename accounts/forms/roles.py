@@ -89,14 +89,15 @@ class CodesForm(ChangeForm):
         super().__init__(*args, **kwargs)
         self.rows: list[CodeRow] = []
         for item in items:
-            options = _options(item.code, held.get(item.code), access)
+            wider = given_by({c: s for c, s in held.items() if c != item.code}, item)
+            unset = (NOT_HELD, gettext("Included") if wider else gettext("No"), True)
+            options = [unset, *_scope_options(item.code, held.get(item.code), access)]
             self.fields[item.code] = forms.ChoiceField(
                 choices=[(value, label) for value, label, _is_open in options],
                 initial=held.get(item.code, NOT_HELD),
                 required=False,
                 show_hidden_initial=True,
             )
-            wider = given_by({c: s for c, s in held.items() if c != item.code}, item)
             included_in = listing.item(wider[0]) if wider else None
             self.rows.append(CodeRow(item, self[item.code], options, included_in))
 
@@ -111,14 +112,14 @@ class CodesForm(ChangeForm):
         }
 
 
-def _options(code: str, held: str | None, access: Access) -> list[tuple[str, str, bool]]:
+def _scope_options(code: str, held: str | None, access: Access) -> list[tuple[str, str, bool]]:
     scopes = scopes_for(code)
     labels = {
         Scope.OWN: pgettext("scope", "Own"),
         Scope.AREA: gettext("Area"),
         Scope.ALL: pgettext("scope", "All"),
     }
-    return [(NOT_HELD, gettext("No"), True)] + [
+    return [
         (
             scope.value,
             labels[scope] if len(scopes) > 1 else gettext("Yes"),
