@@ -9,7 +9,7 @@ from pathlib import Path
 from statistics import median
 from typing import Any
 
-from benchmarks import pages, servers, shift_change
+from benchmarks import importing, pages, servers, shift_change
 from benchmarks.results import Result
 from benchmarks.servers import Program
 
@@ -35,6 +35,7 @@ def main() -> None:
                 _at_size(folder, LARGE, options.rounds),
             ),
             "shift": (f"Shift change, {SMALL:,} people", _shift_change(folder)),
+            "import": ("Import", importing.measure()),
         }
         for name in options.only or parts:
             heading, results = parts[name]

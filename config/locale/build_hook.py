@@ -18,7 +18,7 @@ def compile_translations() -> None:
             catalog = read_po(source)
         for extra in sorted(set(folder.glob("*.po")) - {folder / "django.po"}):  # TEMPORARY
             for message in read_po(io.BytesIO(extra.read_bytes())):  # TEMPORARY
-                if message.id and message.id not in catalog:  # TEMPORARY
+                if message.id and catalog.get(message.id, message.context) is None:  # TEMPORARY
                     catalog[message.id] = message  # TEMPORARY
         # Written aside and moved, since a running process may be reading the old one.
         draft = folder / f"{os.getpid()}.mo"

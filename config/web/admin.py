@@ -82,6 +82,11 @@ class ReadOnlyAdmin(admin.ModelAdmin):
     def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
         return False
 
+    def lookup_allowed(self, lookup: str, value: Any, request: HttpRequest | None = None) -> bool:
+        # Django takes a filter on any column from the URL, which would spell out a hidden one.
+        is_hidden = lookup.partition("__")[0] in (*(self.exclude or ()), *self.confidential)
+        return not is_hidden and super().lookup_allowed(lookup, value, request)
+
     def get_fields(self, request: HttpRequest, obj: Any = None) -> Any:
         hidden = set(self.exclude or ())
         if not cast(Request, request).access.allows("employees:read:reasons"):

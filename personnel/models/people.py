@@ -71,7 +71,7 @@ class Person(models.Model):
     )
     is_technical = models.BooleanField(_("technical"), default=False)
     # The current period's hire date and first day on Baja, copied here to keep lists fast.
-    hired_on = models.DateField(_("hire date"), null=True)
+    hired_on = models.DateField(_("hire date"), null=True, db_index=True)
     ends_on = models.DateField(_("terminated from"), null=True, db_index=True)
     version = models.PositiveIntegerField(default=1)
 

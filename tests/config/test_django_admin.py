@@ -55,3 +55,8 @@ def test_a_denial_hides_reasons_from_a_superuser_too(admin, maria):
     code = "employees:read:reasons"
     grants.set_special(cast.system(), account_id=second.pk, code=code, is_denial=True, why=cast.WHY)
     assert "Lumbalgia" not in client.get(url).text
+
+
+@pytest.mark.parametrize("path", ["absence/?reason__contains=L", "person/?ends_on__gt=2020-01-01"])
+def test_a_hidden_column_cannot_be_spelled_out_through_the_url(admin, path):
+    assert cast.browser_of(admin).get(f"/admin/personnel/{path}").status_code == 400
