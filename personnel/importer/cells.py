@@ -13,7 +13,7 @@ Cell = str | int | float | bool | date | time | timedelta
 _NO_NAME = {"null", "n/a", "n/d", "#n/a", "#n/d", "\\n", "-", "--", "---", "–", "—", "."}
 _NO_VALUE = _NO_NAME | {"na", "n.a.", "nan", "nat", "none", "no aplica", "(null)", "s/d", "s/n"}
 _FORMULA_ERROR = re.compile(r"#[¡¿]?(REF|VALUE|VALOR|NAME|NOMBRE|DIV/0|NUM|NULL|NULO)[!?]")
-_INVISIBLE = re.compile("[\x01-\x08\x0e-\x1b\x7f\xad\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff]")
+_INVISIBLE = re.compile("[\xad\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff]")
 _WORD = re.compile(r"[^\W_]+")
 
 

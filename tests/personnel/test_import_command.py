@@ -108,6 +108,7 @@ def test_one_error_stops_everyone(run):
         (["a b", "Ana", "Paz"], "Código"),
         (["system", "Ana", "Paz"], "Código"),
         (["1", "Ana", ""], "Apellidos"),
+        (["1", "Ana", "\x1b[32mPaz"], "Apellidos"),
         (["1", "A" * 101, "Paz"], "Nombres"),
         (["1", "Ana", "Paz", "A" * 101], "Área"),
     ],
