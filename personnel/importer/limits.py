@@ -10,6 +10,8 @@ MAX_BYTES = 50 * MEGABYTE
 MAX_UNPACKED_BYTES = 500 * MEGABYTE
 MAX_ROWS = 200_000
 MAX_COLUMNS = 500
+# Terminations are written one by one, and sign-ins wait for the whole import.
+MAX_TERMINATIONS = 2000
 # Titles and headers come on top of MAX_ROWS, and the header is sought this far down.
 MAX_HEADING_ROWS = 100
 

@@ -16,10 +16,12 @@ from accounts.policy.access import Access
 from accounts.policy.rules import Refused
 from accounts.services import identity
 from config.values import caseless, fold
+from personnel.importer import limits
 from personnel.importer.cells import squash
 from personnel.importer.directory import Directory, Item
 from personnel.importer.options import Field, Meaning, Options
 from personnel.importer.plans import Change, Outcome, Plan, StatusValue
+from personnel.importer.problems import Problem
 from personnel.importer.reading import read_staff
 from personnel.importer.rows import Row
 from personnel.importer.values.statuses import is_voluntary
@@ -52,13 +54,17 @@ def plan_import(content: bytes, options: Options, access: Access) -> Plan:
     planner = _Planner(access, Directory([row.code for row in reading.rows], access.day))
     changes = [planner.plan(row) for row in reading.rows]
     people = [c.person for c in changes if c.outcome in (Outcome.CREATED, Outcome.UPDATED)]
-    return Plan(
+    plan = Plan(
         reading,
         changes,
         statuses=list(planner.statuses.values()),
         new_areas=_unsaved(person.area for person in people),
         new_positions=_unsaved(person.position for person in people),
     )
+    if len(plan.terminations) > limits.MAX_TERMINATIONS:
+        message = _("One import terminates at most %(limit)d current people. Split the file.")
+        reading.findings.errors.append(Problem(message % {"limit": limits.MAX_TERMINATIONS}))
+    return plan
 
 
 def _unsaved(items: Iterable[Item | None]) -> list[Item]:

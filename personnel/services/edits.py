@@ -107,8 +107,10 @@ def _check_moves(act: Act, moved: Sequence[Person]) -> None:
     if act.access.is_superuser:
         return
     accounts = [person.account for person in moved if hasattr(person, "account")]
-    for held in accesses_of(accounts, act.today).values():
-        rules.check_moves(act.access, held, held.area_id)
+    held = accesses_of(accounts, act.today)
+    for person in moved:
+        if hasattr(person, "account"):
+            rules.check_moves(act.access, held[person.account.pk], person.area_id)
 
 
 def _save(act: Act, person: Person, after: Values) -> None:

@@ -10,6 +10,7 @@ from accounts.models import Account
 from accounts.policy.access import access_of
 from accounts.services import opening
 from audit.models import Entry
+from personnel.importer import limits
 from personnel.models import Area, Person, Status, Termination
 from personnel.services import catalogues, edits
 from tests import cast
@@ -258,6 +259,14 @@ def test_terminating_a_current_person_needs_its_own_flag(run, maria):
     assert counts(run(source, "--allow-terminations")) == (0, 1, 0)
     assert person("007").status_on(cast.day()) == Status.TERMINATED
     assert browser.get("/people/").url.startswith("/login/")
+
+
+def test_one_import_terminates_only_so_many(run, monkeypatch):
+    monkeypatch.setattr(limits, "MAX_TERMINATIONS", 2)
+    rows = [f"{each.code},,,Baja" for each in cast.crowd(3)]
+    refused = run("\n".join([f"{NAMES},Estado", *rows]), "--allow-terminations")
+    assert "at most 2" in refused["errors"][0]["message"]
+    assert counts(run("\n".join([f"{NAMES},Estado", *rows[:2]]), "--allow-terminations"))[1] == 2
 
 
 def test_a_current_person_who_left_with_no_date_counts_in_no_month(run, maria):
