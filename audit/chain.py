@@ -119,11 +119,11 @@ def walk(start: Mark = START, known: Sequence[Mark] = (), key: str = "") -> Iter
     for link in _links(after=length or None):
         if link.place != length + 1 or not link.fits(link.place, digest, key):
             raise _diagnosis(link, Mark(length, digest), key)
+        if length > start.length and length % BATCH_SIZE == 0:
+            yield Mark(length, digest)
         length, digest = link.place, link.digest
         if length in lengths and any(m.length == length and m.digest != digest for m in marks):
             raise Broken(Damage.REPLACED, length)
-        if length % BATCH_SIZE == 0:
-            yield Mark(length, digest)
     if max(lengths) > length:
         raise Broken(Damage.CUT, length + 1, max(lengths))
     yield Mark(length, digest)

@@ -1,4 +1,6 @@
 from django.db import models
+from django.db.models import Case, F, OuterRef, Subquery, Value, When
+from django.db.models.functions import Coalesce, Concat
 from django.utils.translation import gettext_lazy as _
 
 from audit.actions import Action
@@ -56,6 +58,15 @@ class Entry(models.Model):
 
     def __str__(self) -> str:
         return f"#{self.pk} {self.action}"
+
+
+def author_of(at: str, username: str) -> Coalesce:
+    """For a row whose two fields say when and by whom it was made: "Name (username)" as it was."""
+    text = models.TextField()
+    full = Concat("actor_label", Value(" ("), "actor_name", Value(")"), output_field=text)
+    entries = Entry.objects.filter(at=OuterRef(at), actor_name=OuterRef(username))
+    names = entries.values_list(Case(When(actor_label="", then=F("actor_name")), default=full))
+    return Coalesce(Subquery(names[:1]), username, output_field=text)
 
 
 class Head(models.Model):

@@ -103,8 +103,9 @@ class ReviewItem(models.Model):
 
     objects = ReviewItemQuerySet.as_manager()
 
-    # Set by `with_state`.
+    # Set by `with_state` and by `queries.reviews.with_grants`.
     state: str = ""
+    giver: str = ""
 
     class Meta:
         verbose_name = _("grant under review")

@@ -16,7 +16,7 @@ from accounts.policy.access import Access, Holding
 from accounts.policy.catalogue import Catalogue
 from accounts.policy.decisions import Decision, decide
 from accounts.policy.gates import Gate, gates_given
-from audit.models import Entry
+from audit.models import Entry, author_of
 from config.batches import matching
 from config.values import invalid
 from personnel.models import Standing, Status
@@ -89,7 +89,7 @@ class Snapshot:
     # A lock stopped new sign-ins only, so it is no part of a decision.
     was_locked: bool
     area: str
-    # By id, in force on that day.
+    # By id, those in force on that day, each with the name of its `giver`.
     grants: dict[int, Grant]
 
     def decide(self, codes: Sequence[str]) -> Decision:
@@ -108,7 +108,8 @@ class Past:
 
     def snapshots(self, account_ids: Collection[int]) -> dict[int, Snapshot]:
         """It makes the same few queries for one account as for a whole batch."""
-        rows = self._grants.select_related("role", "permission", "lent_from__account__person")
+        rows = self._grants.select_related("role", "permission", "lent_from")
+        rows = rows.annotate(giver=author_of("granted_at", "granted_by"))
         grants = list(matching(rows.order_by("pk"), "account_id", account_ids))
         lenders = {grant.lent_from.account_id for grant in grants if grant.lent_from}
         histories, standings = self._records_of({*account_ids, *lenders})

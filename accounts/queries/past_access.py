@@ -127,7 +127,7 @@ def _rows(past: Past, answer: Answer) -> Iterator[list[Cell]]:
     ]
     chain = answer.chain
     for origin, grant in chain:
-        given = (grant.granted_by, grant.granted_at, grant.reason)
+        given = (vars(grant)["giver"], grant.granted_at, grant.reason)
         yield [*verdict, origin, *given, grant.first_day, grant.last_day]
     if not chain:
         yield [*verdict, *[None] * 6]

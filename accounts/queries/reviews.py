@@ -14,7 +14,7 @@ from accounts.models.reviews import ReviewItemQuerySet
 from accounts.permissions import EVERYTHING, Scope
 from accounts.policy.access import Access, accesses_of
 from audit.actions import Action, Event
-from audit.models import Entry
+from audit.models import Entry, author_of
 from config.batches import BATCH_SIZE, batched
 from config.sheets import Cell, Table
 from config.values import search_words
@@ -46,6 +46,11 @@ def items_of(
     elif flag:
         items = items.filter(**{Flag(flag).value: True})
     return items.order_by("search_key", "pk")
+
+
+def with_grants(items: ReviewItemQuerySet) -> ReviewItemQuerySet:
+    giver = author_of("grant__granted_at", "grant__granted_by")
+    return items.select_related("grant").annotate(giver=giver)
 
 
 def tallies(reviews: Iterable[Review], access: Access) -> defaultdict[int, Counter[str]]:
@@ -99,7 +104,7 @@ def _evidence_rows(review: Review, access: Access) -> Iterator[list[Cell]]:
         ", ".join(review.areas) or _("All areas"),
         *(review.opened_at, review.opened_by, review.closed_at, review.closed_by),
     ]
-    items = items_of(review, access).select_related("grant").iterator(BATCH_SIZE)
+    items = with_grants(items_of(review, access)).iterator(BATCH_SIZE)
     for batch in batched(items):
         decisions = Entry.objects.filter(
             account_id__in={item.account_id for item in batch},
@@ -111,7 +116,7 @@ def _evidence_rows(review: Review, access: Access) -> Iterator[list[Cell]]:
             grant = item.grant
             yield [
                 *(item.holder, item.username, item.area, item.position, item.granted),
-                *(grant.granted_at, grant.granted_by, grant.reason),
+                *(grant.granted_at, item.giver, grant.reason),
                 *(grant.first_day, grant.last_day, item.last_sign_in),
                 "; ".join(str(flag.label) for flag in item.flags),
                 ", ".join(item.sensitive_codes),

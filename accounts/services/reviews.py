@@ -57,7 +57,7 @@ def open_review(
             roles=[role.name for role in roles],
             areas=[area.name for area in areas],
             opened_at=act.now,
-            opened_by=act.actor.username,
+            opened_by=_signature(act),
         )
         size = 0
         for items in batched(_items(act, review, _reviewable(act, roles, areas))):
@@ -121,7 +121,7 @@ def close_review(actor: Actor, *, review_id: int, why: Reason = NO_REASON) -> Re
         if own and not reviews.has_other_reviewer(own, reviews.reviewers(act.today)):
             pending.filter(account=own).update(outcome=Outcome.NO_REVIEWER)
         pending.update(outcome=Outcome.UNDECIDED)
-        review.closed_at, review.closed_by = act.now, act.actor.username
+        review.closed_at, review.closed_by = act.now, _signature(act)
         review.save()
         tally = reviews.tallies([review], act.access)[review.pk]
         after = {
@@ -168,7 +168,7 @@ def _decidable(
 
 def _settle(act: Act, review: Review, items: Sequence[ReviewItem], outcome: Outcome) -> None:
     ReviewItem.objects.filter(pk__in=[item.pk for item in items]).update(
-        outcome=outcome, decided_at=act.now, decided_by=act.actor.username, note=act.reason
+        outcome=outcome, decided_at=act.now, decided_by=_signature(act), note=act.reason
     )
     trail.append(
         [
@@ -181,6 +181,10 @@ def _settle(act: Act, review: Review, items: Sequence[ReviewItem], outcome: Outc
             for item in items
         ]
     )
+
+
+def _signature(act: Act) -> str:
+    return str(act.author or act.actor.username)
 
 
 def _reviewable(act: Act, roles: Sequence[Role], areas: Sequence[Area]) -> QuerySet[Grant]:

@@ -70,7 +70,7 @@ def new(request: Request) -> HttpResponse:
 @needs(CODE)
 def review(request: Request, review_id: int) -> HttpResponse:
     review, form = _review_or_404(request, review_id), ItemFilterForm(request.GET)
-    items = queries.items_of(review, request.access, **form.chosen).select_related("grant")
+    items = queries.with_grants(queries.items_of(review, request.access, **form.chosen))
     page = paged(request, items if form.is_valid() else items.none(), PAGE_SIZE)
     context = {
         "review": review,

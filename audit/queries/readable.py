@@ -147,7 +147,7 @@ class Readable:
             return str(dict(field.flatchoices).get(value, value or ""))
         if key in _CHOICES and value in _CHOICES[key].values:
             return str(_CHOICES[key](value).label)
-        if isinstance(value, str) and key.endswith(("_on", "_day")):
+        if isinstance(value, str) and key.endswith(("_on", "day")):
             with suppress(ValueError):
                 return date_format(date.fromisoformat(value))
         return "" if value is None else str(value)

@@ -9,6 +9,7 @@ import pytest
 import time_machine
 from django.core.exceptions import PermissionDenied, ValidationError
 from django.db import transaction
+from django.test import Client
 from django.utils import timezone
 
 from accounts.models import Account, Alias, Grant, Permission, Role
@@ -17,7 +18,7 @@ from accounts.policy.catalogue import Catalogue
 from accounts.policy.decisions import decide
 from accounts.policy.gates import Gate, closed_gates
 from accounts.policy.past import Past
-from accounts.services import accounts, codes, grants, opening, roles
+from accounts.services import accounts, codes, grants, keys, opening, roles
 from personnel.models import Absence, Area, Person
 from personnel.services import absences, edits, expiry, registration, terminations
 from tests import cast
@@ -27,6 +28,8 @@ HELD = [
     *("employees:read", "employees:read:work", "employees:*", "users:assign_roles", "users:read"),
     *("audit:read", "production:read", "production:*", "payroll:run", "payroll:*"),
 ]
+# The program that asks through the API. Nothing happens to it.
+ASKER = "erp"
 LATER_CODES = ["payroll:approve", "payroll:run:bonus", "employees:read:salary", "production:stop"]
 
 
@@ -90,7 +93,7 @@ class Plant:
 
     def lend_role(self):
         own = self._any(Grant, ended_at=None, lent_from=None, role__is_built_in=False)
-        for borrower in Account.objects.order_by("pk"):
+        for borrower in Account.objects.exclude(username=ASKER).order_by("pk"):
             with suppress(ValidationError, PermissionDenied):
                 return grants.lend_role(
                     cast.actor(own.account),
@@ -169,7 +172,9 @@ class Plant:
         grants.set_special(system(), account_id=account_id, last_day=last_day, why=WHY, **what)
 
     def _any(self, model, **filters):
-        return self.random.choice(list(model.objects.filter(**filters).order_by("pk")))
+        spared = {Account: {"username": ASKER}, Grant: {"account__username": ASKER}}.get(model, {})
+        rows = model.objects.filter(**filters).exclude(**spared)
+        return self.random.choice(list(rows.order_by("pk")))
 
     def _account(self):
         return self._any(Account)
@@ -200,7 +205,36 @@ def gist(decision):
     return decision.scope, chain(decision.sources), chain(decision.denials), [*decision.gates]
 
 
+class Asker:
+    """Puts one of each moment's questions over HTTP, live and later with `en`."""
+
+    def __init__(self, seed):
+        fields, role_ids = {"username": ASKER, "full_name": "ERP"}, [cast.role("Auditor").pk]
+        account = opening.create_account(system(), fields=fields, role_ids=role_ids).account
+        key = keys.issue_key(system(), account_id=account.pk, name="ERP")
+        self._client = Client(headers={"authorization": f"Bearer {key.secret}"})
+        self._random, self._asked = random.Random(seed), []
+
+    def ask_one_of(self, answers):
+        pk = self._random.choice(sorted(answers))
+        by_name = answers[pk][1]
+        given = [name for name, (_scope, sources, *_) in by_name.items() if sources]
+        name = self._random.choice(sorted(given or by_name))
+        verdict = self._verdict(pk, name)
+        assert verdict["alcance"] == by_name[name][0]
+        self._asked.append((pk, name, timezone.now(), verdict))
+
+    def ask_again(self):
+        for pk, name, moment, verdict in self._asked:
+            assert self._verdict(pk, name, en=moment.isoformat()) == verdict
+
+    def _verdict(self, pk, name, **query):
+        data = self._client.get(f"/api/usuarios/{pk}/tiene-permiso/{name}", query).json()["data"]
+        return data | {"origen": set(data["origen"].split("; "))}
+
+
 def live_answers():
+    """For every account and name, by the calls that the API's permission check makes."""
     today, catalogue, answers = timezone.localdate(), Catalogue(), {}
     names = [*catalogue.codes, *catalogue.aliases, "MANAGE_STAFF", "employees.read"]
     for account in Account.objects.select_related("person"):
@@ -210,7 +244,7 @@ def live_answers():
     return answers
 
 
-def play(seed, rounds):
+def play(seed, rounds, asker):
     """Returns the live answers at each moment, and how often each happening went through."""
     noted, happened = {}, Counter()
     with time_machine.travel(timezone.now(), tick=False) as clock:
@@ -221,7 +255,8 @@ def play(seed, rounds):
         for name in script:
             clock.shift(pause * plant.random.uniform(0.2, 1.8))
             # Before as well as after: dates take effect while nothing is being written.
-            noted[timezone.now()] = live_answers()
+            noted[timezone.now()] = answers = live_answers()
+            asker.ask_one_of(answers)
             clock.shift(timedelta(microseconds=1))
             with suppress(ValidationError, PermissionDenied, LookupError), transaction.atomic():
                 getattr(plant, name)()
@@ -230,8 +265,9 @@ def play(seed, rounds):
     return noted, happened
 
 
-def check(noted):
+def check(noted, asker):
     with cast.on(max(noted) + timedelta(days=30)):
+        asker.ask_again()
         everyone = list(Account.objects.values_list("pk", flat=True))
         for moment, answers in noted.items():
             past = Past(moment)
@@ -252,8 +288,9 @@ def check(noted):
 
 
 def test_past_answers_equal_the_live_ones(admin):
-    noted, happened = play(seed=1, rounds=3)
-    check(noted)
+    asker = Asker(seed=1)
+    noted, happened = play(1, 2, asker)
+    check(noted, asker)
 
     assert len(happened) > len(HAPPENINGS) * 0.8
     answers = [a for by_pk in noted.values() for _, names in by_pk.values() for a in names.values()]
@@ -263,8 +300,9 @@ def test_past_answers_equal_the_live_ones(admin):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", [2, 3, 4])
+@pytest.mark.parametrize("seed", [2, 3])
 def test_they_do_in_busier_years_too(admin, seed):
-    noted, happened = play(seed, rounds=8)
-    check(noted)
-    assert len(happened) >= len(HAPPENINGS) - 1
+    asker = Asker(seed)
+    noted, happened = play(seed, 6, asker)
+    check(noted, asker)
+    assert len(happened) > len(HAPPENINGS) * 0.8

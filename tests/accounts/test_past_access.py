@@ -49,7 +49,7 @@ def rows_of(response):
 def test_who_could_approve_payroll_and_who_allowed_it(payroll, auditor):
     response = ask(auditor, permission="aprobar nomina", day=day(2))
     assert verdicts(response) == {"007": True, "admin": True}
-    for text in ("Rol Nóminas (payroll:approve)", "Otorgado por admin", "Cubre a tesorería"):
+    for text in ("Rol Nóminas (payroll:approve)", "por Ada Mena (admin)", "Cubre a tesorería"):
         assert text in response.text
     assert "007" not in verdicts(
         ask(auditor, permission="payroll.approve", day=day(1), time="08:59")
@@ -188,7 +188,7 @@ def test_the_export_has_each_chain_and_is_audited(payroll, auditor):
         "production:manage",
         "production:read",
     ]
-    assert {"Sí", "admin", "Cubre a tesorería", "Rol Nóminas (payroll:approve)"} <= {
+    assert {"Sí", "Ada Mena (admin)", "Cubre a tesorería", "Rol Nóminas (payroll:approve)"} <= {
         *rows[0].values()
     }
     assert Entry.objects.get(event="EXPORTED").after["rows"] == 3

@@ -203,7 +203,9 @@ def test_a_closed_review_is_read_only_and_its_evidence_never_changes(
         **dict.fromkeys(("admin", "rrhh", "super"), "Sin revisar"),
     }
     entry = Entry.objects.get(event="REVIEW_DECIDED")
-    assert {"rrhh", WHY.text, str(entry.pk), "Trimestral"} <= set(rows["007"].values())
+    assert {"Rosa Herrera (rrhh)", WHY.text, str(entry.pk), "Trimestral"} <= set(
+        rows["007"].values()
+    )
     assert Entry.objects.get(event="REVIEW_CLOSED").after == {
         "kept": 1,
         "revoked": 0,

@@ -44,7 +44,7 @@ class Command(console.Command):
     def _verify(self, expected: list[Mark], *, shows_progress: bool) -> Mark:
         total, reached, next_report = chain.head().length, chain.START, 0.0
         for reached in verification.verify(expected):
-            if shows_progress and (time.monotonic() >= next_report or reached.length == total):
+            if shows_progress and (time.monotonic() >= next_report or reached.length >= total):
                 counts = {"done": reached.length, "total": max(total, reached.length)}
                 self._tell(_("Verified %(done)d of %(total)d entries") % counts)
                 next_report = time.monotonic() + SECONDS_BETWEEN_REPORTS
