@@ -6,6 +6,7 @@ from django.http import HttpRequest
 from django.utils.html import format_html_join
 from django.utils.translation import gettext_lazy as _
 
+from accounts.models import Review, ReviewItem
 from audit.models import Entry
 from audit.queries.entries import entries_for
 from audit.queries.readable import Readable, readable
@@ -54,3 +55,17 @@ class EntryAdmin(ReadOnlyAdmin):
     def changes(self, entry: Entry) -> str:
         changes = Readable(entry, entry.before, entry.after).changes
         return format_html_join("", "<div>{}: {} → {}</div>", changes)
+
+
+@admin.register(Review, site=site)
+class ReviewAdmin(ReadOnlyAdmin):
+    view_with = "access:review"
+    list_display = ["name", "opened_at", "opened_by", "closed_at"]
+
+
+@admin.register(ReviewItem, site=site)
+class ReviewItemAdmin(ReadOnlyAdmin):
+    view_with = "access:review"
+    list_display = ["holder", "username", "granted", "outcome", "review"]
+    list_filter = ["outcome", "review"]
+    exclude = ["search_key"]

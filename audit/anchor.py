@@ -70,6 +70,9 @@ def reset() -> str:
 def keep(verdict: Verdict) -> None:
     """Note a verification. A sound one went through the saved head, so it also moves that on."""
     with _exclusively():
+        last = last_verdict()
+        if last and last.fault and last.at > verdict.at:
+            return  # It was found after this reading began, perhaps behind it.
         _write_verdict(verdict)
         if verdict.fault is None and verdict.reached.length > saved().length:
             _write(HEAD_FILE, str(verdict.reached))

@@ -62,7 +62,7 @@ class Entry(models.Model):
 
 def author_of(at: str, username: str) -> Coalesce:
     """For a row whose two fields say when and by whom it was made: "Name (username)" as it was."""
-    text = models.TextField()
+    text: models.TextField[str, str] = models.TextField()
     full = Concat("actor_label", Value(" ("), "actor_name", Value(")"), output_field=text)
     entries = Entry.objects.filter(at=OuterRef(at), actor_name=OuterRef(username))
     names = entries.values_list(Case(When(actor_label="", then=F("actor_name")), default=full))

@@ -103,9 +103,8 @@ class ReviewItem(models.Model):
 
     objects = ReviewItemQuerySet.as_manager()
 
-    # Set by `with_state` and by `queries.reviews.with_grants`.
+    # Set by `with_state`.
     state: str = ""
-    giver: str = ""
 
     class Meta:
         verbose_name = _("grant under review")

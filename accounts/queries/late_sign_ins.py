@@ -96,7 +96,7 @@ def explained(entries: Iterable[Any], access: Access) -> Iterator[LateSignIn]:
 def table_of(sign_ins: Iterable[LateSignIn]) -> Table:
     headers = (_("sign-in"), _("person"), _("cause"), _("entered"), _("channel"), _("audit entry"))
     rows = (
-        [s.entry.at, s.entry.label, s.cause, s.entered_at, s.origin, s.entry.pk] for s in sign_ins
+        (s.entry.at, s.entry.label, s.cause, s.entered_at, s.origin, s.entry.pk) for s in sign_ins
     )
     return Table(_("Late entries"), [capfirst(header) for header in headers], rows)
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from django.db.models import QuerySet
 from django.db.models.functions import Coalesce
+from django.db.models.lookups import Contains
 from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
@@ -18,6 +19,7 @@ from config.sheets import Cell, Table
 from config.values import caseless, fold, is_storable, search_words
 
 CODE = "access:check"
+_NAME_KEY = Coalesce("person__search_key", "search_key")
 
 
 @dataclass(frozen=True)
@@ -53,7 +55,7 @@ class Answer:
 
 def accounts_in_scope(access: Access) -> QuerySet[Account]:
     accounts = Account.objects.filter(access.accounts(CODE)).select_related("person")
-    return accounts.alias(name_key=Coalesce("person__search_key", "search_key"))
+    return accounts.order_by(_NAME_KEY, "pk")
 
 
 def accounts_named(access: Access, text: str, limit: int) -> list[Account]:
@@ -63,8 +65,8 @@ def accounts_named(access: Access, text: str, limit: int) -> list[Account]:
     if is_storable(key) and (exact := list(accounts.filter(username_key=key))):
         return exact
     for word in search_words(text):
-        accounts = accounts.filter(name_key__contains=word)
-    return list(accounts.order_by("name_key")[:limit])
+        accounts = accounts.filter(Contains(_NAME_KEY, word))
+    return list(accounts[:limit])
 
 
 def permissions_named(permissions: Iterable[Permission], text: str) -> list[Permission]:
@@ -80,8 +82,7 @@ def permissions_named(permissions: Iterable[Permission], text: str) -> list[Perm
 
 def holders(past: Past, access: Access, name: str) -> QuerySet[Account]:
     """Everyone in the reader's scope who had been given a code or alias, stopped or not."""
-    given = past.given(past.catalogue.asked(name))
-    return (accounts_in_scope(access) & given).order_by("name_key", "pk")
+    return accounts_in_scope(access) & past.given(past.catalogue.asked(name))
 
 
 def answers_about(past: Past, name: str, accounts: Iterable[Account]) -> Iterator[Answer]:

@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from datetime import date
 
-from django.db.models import Count, Exists, OuterRef, Q, QuerySet
+from django.db.models import Count, Exists, F, OuterRef, Q, QuerySet
 from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 from django.utils.translation import pgettext
@@ -57,7 +57,7 @@ def tallies(reviews: Iterable[Review], access: Access) -> defaultdict[int, Count
     """How many of each review's grants are in each state."""
     items = _in_scope(access).filter(review__in=list(reviews)).with_state(access.day)
     found: defaultdict[int, Counter[str]] = defaultdict(Counter)
-    for review_id, state, count in items.values_list("review_id", "state").annotate(Count("pk")):
+    for review_id, state, count in items.values_list("review_id", F("state")).annotate(Count("pk")):
         found[review_id][state] = count
     return found
 
@@ -116,7 +116,7 @@ def _evidence_rows(review: Review, access: Access) -> Iterator[list[Cell]]:
             grant = item.grant
             yield [
                 *(item.holder, item.username, item.area, item.position, item.granted),
-                *(grant.granted_at, item.giver, grant.reason),
+                *(grant.granted_at, vars(item)["giver"], grant.reason),
                 *(grant.first_day, grant.last_day, item.last_sign_in),
                 "; ".join(str(flag.label) for flag in item.flags),
                 ", ".join(item.sensitive_codes),

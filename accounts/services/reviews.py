@@ -230,7 +230,7 @@ def _items(act: Act, review: Review, reviewable: QuerySet[Grant]) -> Iterator[Re
             is_mismatched=role is not None
             and (
                 role.position_id not in (None, position_id)
-                or role_of_position.get(position_id, role.pk) != role.pk
+                or role_of_position.get(position_id or 0, role.pk) != role.pk
             ),
         )
 

@@ -124,7 +124,7 @@ def close(request: Request, review_id: int) -> HttpResponse:
     review, form = _review_or_404(request, review_id), ChangeForm(posted(request))
     back = review.get_absolute_url()
     if review.closed_at and not form.is_bound:
-        return turn_back(request, services.review_closed().message, back)
+        return turn_back(request, services.review_closed().messages[0], back)
 
     def perform(actor: Actor) -> HttpResponse:
         services.close_review(actor, review_id=review.pk, why=form.why)
@@ -205,7 +205,7 @@ def _decision_page(
         del filters[name]
     back = f"{review.get_absolute_url()}?{filters.urlencode()}".removesuffix("?")
     if review.closed_at:
-        return turn_back(request, services.review_closed().message, back)
+        return turn_back(request, services.review_closed().messages[0], back)
     ids = list(items.values_list("pk", flat=True))
     if not ids and not form.is_bound:
         return turn_back(request, _("Tick at least one grant that is still to be decided."), back)

@@ -33,7 +33,7 @@ def verify(request: Request) -> HttpResponse:
                 return render(request, "audit/verifying.html", context)
     except Broken:
         return redirect("audit")  # Which tells the fault to whoever opens it.
-    return done(request, _("The whole trail was verified."), reverse("audit"))
+    return done(request, _("The whole trail was read."), reverse("audit"))
 
 
 def _left_off(request: Request) -> tuple[Mark, datetime]:

@@ -94,6 +94,12 @@ def test_revoking_applies_at_once_and_is_audited(hr, supervisor):
     assert cast.events(actor_name="rrhh") == ["ROLE_ENDED", "REVIEW_DECIDED"]
     grant = review.items.get(username="super").grant
     assert (grant.ended_by, grant.end_reason) == ("rrhh", WHY.text)
+    decision = cast.browser_of(hr).get("/audit/", {"action": "ACCESS_REVIEW"}).context["entries"][0]
+    assert {new for _label, _old, new in decision.changes} == {
+        "Trimestral",
+        "Supervisor",
+        "Revocada",
+    }
 
 
 def test_the_usual_rules_spare_some_and_the_rest_go_through(admin, hr, maria):

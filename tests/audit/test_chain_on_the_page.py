@@ -76,6 +76,14 @@ def test_a_long_trail_is_verified_a_stretch_at_a_time(auditor, short_stretches):
     )
 
 
+def test_finishing_an_earlier_reading_does_not_clear_a_later_fault(auditor, short_stretches):
+    fill_to(18)
+    halfway = form_data(auditor.post("/audit/verify/"))
+    sql("UPDATE audit_entry SET label = 'x' WHERE id = 3")
+    auditor.post("/audit/verify/")
+    assert "#3 fue alterado" in auditor.post("/audit/verify/", halfway, follow=True).text
+
+
 def test_no_stretch_can_be_skipped(auditor, short_stretches):
     fill_to(33)
     assert "primeros 10 de" in auditor.post("/audit/verify/", {"resume": str(chain.head())}).text
