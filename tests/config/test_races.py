@@ -115,6 +115,8 @@ def test_two_administrators_removing_each_other_leave_one(plant, server, admin, 
 def test_an_assignment_racing_a_termination_leaves_no_leaver_assigned(plant, admin):
     process = data_of(admin.post("/api/procesos", json={"nombre": "Hilado de prueba"}))
     assignment = {"proceso_id": process["id"], "turno": "T1", "permanente": True}
+    stayer_id = data_of(hire(admin, "stayer"))["id"]
+    data_of(admin.post(f"{PEOPLE}/{stayer_id}/asignar-operacion", json=assignment))
 
     for number in range(20):
         person = f"{PEOPLE}/{data_of(hire(admin, f'p{number}'))['id']}"
@@ -126,8 +128,8 @@ def test_an_assignment_racing_a_termination_leaves_no_leaver_assigned(plant, adm
         assert assigned.ok or assigned.json()["code"] == "not_active", assigned.text
         assert data_of(admin.get(person))["asignaciones_activas"] == []
 
-    assert plant.count("operations_assignment WHERE NOT is_cancelled") == 0
-    assert plant.count("operations_assignment") > 0, "The assignment never came first"
+    assigned = plant.sql("SELECT person_id FROM operations_assignment WHERE NOT is_cancelled")
+    assert assigned == [(stayer_id,)]
 
 
 def test_two_runs_of_the_task_record_each_return_once(plant):

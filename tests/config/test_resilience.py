@@ -95,7 +95,7 @@ def test_an_unreachable_database_fails_closed_until_it_is_back(own_postgres, new
     assert_fails_closed(server.visitor().get("/login/"))
     assert_fails_closed(api.get(PEOPLE))
     assert_fails_closed(hire(api, "during"))
-    assert browser.get("/healthz").json()["database"] == "unavailable"
+    assert server.visitor().get("/healthz").json()["database"] == "unavailable"
     assert browser.get("/static/css/gafete.css").ok
 
     own_postgres.start()

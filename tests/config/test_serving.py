@@ -4,6 +4,7 @@ import os
 import signal
 import socket
 import stat
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
@@ -106,6 +107,20 @@ def test_no_process_outlives_serve(plant, stop):
     assert server.process.wait(60) == (0 if stop in (signal.SIGINT, signal.SIGTERM) else -stop)
     wait_until(lambda: not processes.alive(family), 10)
     assert "Traceback" not in server.output
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("workers", [1, 2])
+def test_a_request_in_progress_is_answered_before_the_server_stops(plant, workers):
+    server = plant.serve("--no-tasks", "--workers", workers, GAFETE_LOGIN_FLOOR_MS="3000")
+    server.set_up()
+
+    with ThreadPoolExecutor() as pool:
+        attempt = pool.submit(server.visitor().submit, "/login/", username="admin", password="x")
+        wait_until(lambda: plant.count("audit_entry WHERE action = 'LOGIN_FAILED'"))
+        assert server.stop() == 0
+
+    assert "Credenciales inválidas" in attempt.result().text
 
 
 @pytest.mark.slow
