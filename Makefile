@@ -36,7 +36,9 @@ messages: $(INSTALLED_DEV)
 		--no-location --no-obsolete --no-wrap --ignore tests --ignore benchmarks --ignore build
 	$(BIN)/python config/locale/build_hook.py
 
+# pip has compiled the yardstick's code already, so Gafete's is compiled too.
 bench: $(INSTALLED_DEV)
+	$(BIN)/python -m compileall -q config personnel accounts audit operations
 	$(BIN)/python -m benchmarks $(ARGS)
 
 backup-fixture: $(INSTALLED_DEV)

@@ -1,4 +1,5 @@
 import socket
+from importlib.util import find_spec
 from pathlib import Path
 from urllib.parse import urlsplit
 
@@ -63,7 +64,6 @@ INSTALLED_APPS = [
     "django_otp",
     "django_otp.plugins.otp_totp",
     "django_q",
-    "ninja",
 ]
 
 MIDDLEWARE = [
@@ -107,7 +107,10 @@ TEMPLATES = [
 CRISPY_ALLOWED_TEMPLATE_PACKS = CRISPY_TEMPLATE_PACK = "bootstrap5"
 
 STATIC_URL = "/static/"
-STATICFILES_DIRS = [ASSETS_DIR / "static"]
+# django-ninja is not an installed app, since that would import it at every start.
+_ninja = find_spec("ninja")
+assert _ninja and _ninja.origin
+STATICFILES_DIRS = [ASSETS_DIR / "static", Path(_ninja.origin).with_name("static")]
 WHITENOISE_USE_FINDERS = True
 WHITENOISE_MAX_AGE = 3600
 

@@ -7,6 +7,7 @@ from tempfile import SpooledTemporaryFile
 from typing import Any
 from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 
+from django.urls import reverse
 from django.utils.module_loading import import_string
 from gunicorn.app.base import BaseApplication
 
@@ -41,6 +42,7 @@ class Workers(BaseApplication):
 
     def load(self) -> WSGIApplication:
         application = _with_whole_bodies(import_string("config.wsgi.application"))
+        reverse("api:docs")  # Loads the API too, so that the workers share it.
         gc.freeze()  # The collector would write to every shared page, and so copy it.
         return application
 
