@@ -241,6 +241,11 @@ def test_a_pay_period_lists_earlier_absences_that_were_entered_or_changed_during
             "d-extended | Permiso | 03-01 | 03-02 | 2 | En el periodo",
             "e-moved | Permiso | 03-04 | 03-05 | 2 | En el periodo",
         ]
+        page = client.get(PAYROLL, MARCH)
+        assert [len(figures(page, key)) for key in ("earlier", "period")] == [5, 3]
+        assert (
+            "26 feb 2024 – 29 feb 2024 | 26 feb 2024 – 27 feb 2024" in figures(page, "earlier")[1]
+        )
         changed = csv_rows(client, PAYROLL, table="absences", **MARCH)[1:5]
         assert {(row["Antes, desde"], row["Antes, hasta"]) for row in changed} == {
             ("2024-02-26", "2024-02-29")

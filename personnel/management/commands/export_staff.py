@@ -1,3 +1,4 @@
+import os
 from argparse import ArgumentParser
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -26,7 +27,8 @@ class Command(console.Command):
             file_format = sheets.Format(file.suffix.lower().removeprefix("."))
         except ValueError:
             raise CommandError(_("The file's name must end in .csv or .xlsx.")) from None
-        if file.is_dir() or not file.parent.is_dir() or not is_storable(file.name):
+        is_writable = file.parent.is_dir() and os.access(file.parent, os.W_OK)
+        if file.is_dir() or not is_writable or not is_storable(file.name):
             raise CommandError(_("A file cannot be written at %(path)r.") % {"path": str(file)})
         table = staff_table(Access.of_system(timezone.localdate()))
         # The file takes its name, replacing any older one, only once it is whole and audited.

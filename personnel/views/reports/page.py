@@ -55,9 +55,13 @@ class Section:
     total: Row = ()
     chart: Chart | None = None
     explanation: str = ""
-    # The columns that a page has room for, if not all. The download always has all.
-    on_screen: Sequence[int] = ()
     export_code: str = REPORTS
+    # What its buttons download, if that is more than the page has room for.
+    fuller: "Section | None" = None
+
+    @property
+    def file(self) -> "Section":
+        return self.fuller or self
 
 
 @dataclass(frozen=True)
@@ -89,7 +93,7 @@ def report_page(
 
 
 def _download(request: Request, form: ReportForm, report: Report) -> HttpResponseBase:
-    section = next((s for s in report.sections if s.key == request.GET["table"]), None)
+    section = next((s.file for s in report.sections if s.file.key == request.GET["table"]), None)
     if section is None:
         raise Http404
     headers = [str(_cell(header)) for header in section.headers]
@@ -99,7 +103,7 @@ def _download(request: Request, form: ReportForm, report: Report) -> HttpRespons
 
 def _drawn(request: Request, section: Section) -> dict[str, Any]:
     page = Paginator(section.rows, ROWS_PER_PAGE).get_page(request.GET.get("page"))
-    columns = section.on_screen or range(len(section.headers))
+    columns = range(len(section.headers))
     is_number = {n: any(_is_number(row[n]) for row in page) for n in columns}
 
     def shown(row: Row) -> list[tuple[str, bool]]:
@@ -113,7 +117,7 @@ def _drawn(request: Request, section: Section) -> dict[str, Any]:
         "total": shown(section.total) if section.total else None,
         "chart": _chart(section.chart, section.headers, list(page)) if section.chart else None,
         "chart_id": f"{section.key}-chart",
-        "may_download": request.access.allows(section.export_code),
+        "may_download": request.access.allows(section.file.export_code),
     }
 
 

@@ -27,7 +27,8 @@ def pay_period(request: Request) -> HttpResponseBase:
         # The list names people, so its download reaches only those whom the reader may export.
         code = EXPORT if request.GET.get("table") == _LINES else ABSENCES
         lines = payroll_lines(request.access, form.span, area_id=form.area_id, also_needs=code)
-        return Report([_by_type(lines), _by_person(lines, form.span, request.access)])
+        file = _file(lines, form.span, request.access)
+        return Report([_by_type(lines), *_earlier(lines, file), _in_period(lines, file)])
 
     return report_page(request, form, build)
 
@@ -48,39 +49,73 @@ def _by_type(lines: list[Line]) -> Section:
     )
 
 
-def _by_person(lines: list[Line], period: Span, access: Access) -> Section:
-    def row(line: Line) -> Row:
-        person = line.person
-        return [
-            *(person.code, person.full_name),
-            person.area.name if access.reaches("employees:read", person) else None,
-            *(line.kind, str(line.type or line.kind), line.is_paid),
-            *_days_of(line.span),
-            line.days,
-            line.cause.label if line.cause == Cause.IN_PERIOD else line.cause,
-            *_days_of(line.was),
-            line.recorded_on,
-        ]
+def _earlier(lines: list[Line], file: Section) -> list[Section]:
+    rows: list[Row] = [
+        [*_who_and_what(line), line.cause, _written(line.was), _written(line.span), line.days]
+        for line in lines
+        if line.cause != Cause.IN_PERIOD
+    ]
+    headers = [*_who_and_what_headers(), _("Belongs"), _("Before"), _("Now"), _("Days")]
+    explanation = _(
+        "Entered or changed during the period. Only their days before it are shown here."
+    )
+    title = _("Earlier absences")
+    return (
+        [Section("earlier", title, headers, rows, explanation=explanation, fuller=file)]
+        if rows
+        else []
+    )
 
-    has_earlier_dates = any(line.was for line in lines)
+
+def _in_period(lines: list[Line], file: Section) -> Section:
+    return Section(
+        "period",
+        file.title,
+        [*_who_and_what_headers(), _("First day"), _("Last day"), _("Days")],
+        [
+            [*_who_and_what(line), *_days_of(line.span), line.days]
+            for line in lines
+            if line.cause == Cause.IN_PERIOD
+        ],
+        explanation=_(
+            "Each absence is cut at the period's edges. The download also has the earlier ones "
+            "that were entered or changed during the period."
+        ),
+        fuller=file,
+    )
+
+
+def _file(lines: list[Line], period: Span, access: Access) -> Section:
+    def row(line: Line) -> Row:
+        area = line.person.area.name if access.reaches("employees:read", line.person) else None
+        days = *_days_of(line.span), line.days, line.cause, *_days_of(line.was)
+        return [*_who_and_what(line), line.kind, area, *days, line.recorded_on]
+
     return Section(
         _LINES,
         _("Absences from %(first)s to %(last)s")
         % {"first": date_format(period.first), "last": date_format(period.last)},
         [
-            *(_("Code"), _("Name"), _("Area"), _("Kind"), _("Type"), _("Paid")),
-            *(_("First day"), _("Last day"), _("Days"), _("Belongs")),
+            *_who_and_what_headers(),
+            *(_("Kind"), _("Area"), _("First day"), _("Last day"), _("Days"), _("Belongs")),
             *(_("Was from"), _("Was to"), _("Entered on")),
         ],
         [row(line) for line in lines],
-        explanation=_(
-            "Each absence is cut at the period's edges. Earlier ones that were entered or changed "
-            "during the period come first, with only their days before it."
-        ),
-        on_screen=[0, 1, 4, 5, 6, 7, 8, 9, *([10, 11] if has_earlier_dates else [])],
         export_code=EXPORT,
     )
 
 
+def _who_and_what_headers() -> Row:
+    return _("Code"), _("Name"), _("Type"), _("Paid")
+
+
+def _who_and_what(line: Line) -> Row:
+    return line.person.code, line.person.full_name, str(line.type or line.kind), line.is_paid
+
+
 def _days_of(span: Span | None) -> Row:
     return (span.first, span.last) if span else (None, None)
+
+
+def _written(span: Span | None) -> str | None:
+    return f"{date_format(span.first)} – {date_format(span.last)}" if span else None
