@@ -6,12 +6,7 @@ from typing import Any
 
 import ninja.errors
 from django.conf import settings
-from django.core.exceptions import (
-    NON_FIELD_ERRORS,
-    PermissionDenied,
-    RequestDataTooBig,
-    ValidationError,
-)
+from django.core.exceptions import NON_FIELD_ERRORS, PermissionDenied, ValidationError
 from django.http import Http404, HttpRequest, HttpResponse
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
@@ -125,17 +120,12 @@ def _denied(request: HttpRequest, refusal: Denied) -> HttpResponse:
     return failure(refusal.status, refusal.code, str(refusal))
 
 
-def _too_large(request: HttpRequest, error: RequestDataTooBig) -> HttpResponse:
-    return failure(413, "too_large", _("What you sent is too large"))
-
-
 def handle_errors(api: NinjaAPI) -> None:
     """Anything else goes on to Django, whose handlers also answer in the envelope."""
     handlers: dict[type[Exception], Any] = {
         Denied: _denied,
         PermissionDenied: _forbidden,
         Http404: lambda request, error: not_found(),
-        RequestDataTooBig: _too_large,
         ninja.errors.ValidationError: _unparsed,
         ninja.errors.HttpError: lambda request, error: _bad_json(),
     }

@@ -3,9 +3,10 @@
 from collections.abc import Callable, Mapping
 from functools import wraps
 from http import HTTPStatus
-from typing import Any, TypeVar, Union, get_args, get_origin
+from typing import Any, TypeVar, get_args
 
 from django.core.exceptions import ValidationError
+from django.http import StreamingHttpResponse
 from ninja import Router
 
 from config.api.callers import BearerToken, TokenCookie
@@ -74,7 +75,7 @@ class Routes:
 def _shape_of(view: Callable[..., Any]) -> object:
     returned = view.__annotations__["return"]
     # A streamed list has the same shape as a short one.
-    return get_args(returned)[0] if get_origin(returned) is Union else returned
+    return get_args(returned)[0] if StreamingHttpResponse in get_args(returned) else returned
 
 
 def _needs(guard: Guard) -> str:

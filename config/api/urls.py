@@ -97,6 +97,7 @@ def _spellings(route: str) -> list[str]:
 def _operations() -> Iterator[URLPattern]:
     patterns = (pattern for pattern in api.urls[0] if isinstance(pattern, URLPattern))
     views = {str(pattern.pattern): pattern.callback for pattern in patterns}
+    del views[""]  # Ninja's own root, which fails with a page.
     for route, view in views.items():
         served = _served(view)
         yield from (path(spelling, served) for spelling in _spellings(route))

@@ -12,7 +12,7 @@ from typing_extensions import TypedDict
 from config.api.callers import caller
 from config.api.envelope import Named, One, Written, one, written
 from config.api.inputs import Change, Day, Id, PathId, UrlId, check_repeated_id
-from config.api.lists import Listed, Sent, Window, in_batches, long_list, sent
+from config.api.lists import Listed, Sent, Window, in_batches, sent, short_list
 from config.api.routes import Routes
 from config.web.guards import needs
 from config.web.person_page import person_or_404
@@ -67,9 +67,7 @@ FROM_TODAY = MembershipChange.model_validate({})
 def list_crews(request: Request, filters: Query[CrewFilter]) -> Listed[CrewRecord]:
     """List crews, with their shift and members on a day."""
     calendar, crews = Calendar(request.now), Crew.objects.filter(is_retired=False)
-    return long_list(
-        crews, filters, lambda batch: (_record(request, calendar, c, filters.day) for c in batch)
-    )
+    return sent(short_list([_record(request, calendar, c, filters.day) for c in crews], filters))
 
 
 @routes.add("GET", "/grupos/{int:id}", READERS)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from datetime import date, datetime
-from typing import NotRequired
+from typing import NotRequired, cast
 
 from django.db.models import QuerySet
 from typing_extensions import TypedDict
@@ -18,14 +18,7 @@ from personnel.queries.absences import seen
 from personnel.queries.situations import Situation, situations_of
 
 
-class Away(TypedDict, total=False):
-    ausencia_desde: date | None
-    ausencia_hasta: date | None
-    tipo_ausencia: AbsenceKind | None
-    motivo_ausencia: str | None
-
-
-class PersonRecord(Away, total=False):
+class PersonRecord(TypedDict, total=False):
     """`estado_efectivo` is what the dates give now, and `estado_laboral` what was last recorded."""
 
     id: int
@@ -47,6 +40,10 @@ class PersonRecord(Away, total=False):
     estado_efectivo: Status
     estado_laboral: Status
     ausencia_vencida: bool
+    ausencia_desde: date | None
+    ausencia_hasta: date | None
+    tipo_ausencia: AbsenceKind | None
+    motivo_ausencia: str | None
 
 
 class PastRole(TypedDict):
@@ -103,7 +100,7 @@ def person_as_seen(request: Request, person_id: int) -> PersonRecord:
 
 def file_of(request: Request, person: Person) -> PersonFile:
     access = request.access
-    file: PersonFile = {**next(records_of(request, [person]))}
+    file = cast(PersonFile, next(records_of(request, [person])))
     if access.reaches("employees:read:work", person):
         file["historial_roles"] = _past_roles(person, request.today)
     if access.reaches("employees:read:absences", person):
@@ -135,7 +132,6 @@ def _record(
         "estado_efectivo": situation.status,
         "estado_laboral": situation.recorded_status,
         "ausencia_vencida": situation.has_unrecorded_return,
-        **_away(person, situation, access),
     }
     if access.reaches("employees:read:personal", person):
         record["email"], record["telefono"] = person.email or None, person.phone or None
@@ -144,12 +140,12 @@ def _record(
     if access.reaches("operations:read", person):
         is_active = situation.status == Status.ACTIVE
         record["es_auxiliar_activo"] = is_active and vars(person)["has_auxiliary_trade"]
-    return record
+    return record | _away(person, situation, access)
 
 
-def _away(person: Person, situation: Situation, access: Access) -> Away:
+def _away(person: Person, situation: Situation, access: Access) -> PersonRecord:
     absence, termination = situation.absence, situation.termination
-    away: Away = {}
+    away: PersonRecord = {}
     if access.reaches("employees:read:absences", person):
         away["ausencia_desde"] = absence.first_day if absence else None
         away["ausencia_hasta"] = absence.last_day if absence else None

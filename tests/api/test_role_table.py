@@ -1,0 +1,190 @@
+"""Which built-in role may call which route. The expectations are written out, not computed."""
+
+import re
+
+import pytest
+from django.db import transaction
+
+from accounts.models import Permission
+from accounts.services import grants
+from operations.models import Crew, Trade
+from personnel.services import registration
+from tests import cast
+from tests.api.client import STAFF, WHY, Api, api_of, api_with, new_person, termination
+
+ROLES = {
+    "A": "Administrador",
+    "H": "RRHH",
+    "G": "Gerencia",
+    "J": "Jefe de Operaciones",
+    "I": "Inspector",
+    "S": "Supervisor",
+    "U": "Auditor",
+    "O": "Operario",
+    "E": "Empleado",
+    "V": "Invitado",
+}
+PUBLIC = {"GET /api/bootstrap/status", "POST /api/bootstrap/initialize", "POST /api/auth/login"}
+PERSON, USER = STAFF + "/{person}", "/api/usuarios/{account}"
+NEW_PASSWORD = {"currentPassword": cast.PASSWORD, "newPassword": "nube verde lenta"}
+
+# Who is let in, the request, and a body with which it succeeds.
+TABLE = [
+    ("AHGJISUOEV", "GET /api/auth/me", None),
+    ("AHGJISUOEV", "POST /api/auth/change-password", NEW_PASSWORD),
+    ("AHGJISUOEV", "POST /api/auth/active-role", {"rol_id": None}),
+    ("AHGJISUOEV", "POST /api/auth/logout", None),
+    ("AHGJISU...", f"GET {STAFF}", None),
+    ("AHGJISU...", f"GET {PERSON}", None),
+    ("AHGJISU...", f"GET {STAFF}/catalogos", None),
+    ("AHGJISU...", f"GET {STAFF}/roles-operativos", None),
+    ("AH.JI.....", f"POST {STAFF}", new_person),
+    ("AH.JI.....", f"PUT {PERSON}", {"nombre": "Otra", **WHY}),
+    ("AH.JI.....", f"PUT {PERSON}", termination),
+    ("AH.JI.....", f"POST {PERSON}/asignar-rol", {"rol_id": "{guest}", **WHY}),
+    ("AH.JI.....", f"POST {PERSON}/reset-password", None),
+    ("AH.JI.....", f"POST {PERSON}/toggle-acceso", {"acceso_activo": False}),
+    ("AH...S....", f"POST {PERSON}/asignar-operacion", {"proceso_id": "{process}", "turno": "T2"}),
+    ("AH.JI.....", f"POST {PERSON}/rol-operativo", {"rol_operativo_id": "{trade}"}),
+    ("AH........", f"POST {STAFF}/{{leaver}}/reingreso", {"fecha_ingreso": "{today}", **WHY}),
+    ("AH........", "POST /api/empleados/{unlinked}/sincronizar-usuario", None),
+    ("AH.JI.U...", "GET /api/roles", None),
+    ("AH.JI.U...", "GET /api/roles/{role}", None),
+    ("AH........", "POST /api/roles", {"nombre": "Nuevo", "nivel_acceso": 5}),
+    ("AH........", "PUT /api/roles/{role}", {"nombre": "Otro"}),
+    ("AH........", "DELETE /api/roles/{role}", None),
+    ("AH........", "POST /api/roles/{role}/permisos", {"permisos": ["areas:read"]}),
+    ("AH.JI.U...", "GET /api/permisos", None),
+    ("AH.JI.U...", "GET /api/permisos/modules", None),
+    ("AH........", "POST /api/permisos", {"codigo": "fleet.drive", "nombre": "Conducir"}),
+    ("AH.JI.U...", "GET /api/usuarios", None),
+    ("AH.JI.U...", f"GET {USER}", None),
+    ("AH........", "POST /api/usuarios", {"username": "erp", "nombre_completo": "ERP"}),
+    ("AH........", f"PUT {USER}", {"roles": []}),
+    ("AH........", f"DELETE {USER}", None),
+    ("AH.JI.....", f"POST {USER}/reset-password", None),
+    ("AH.JI.....", f"POST {USER}/unlock", None),
+    ("AH........", f"PUT {USER}/toggle-active", None),
+    ("AH.JI.....", f"POST {USER}/roles", {"id_rol": "{guest}"}),
+    ("AH.JI.....", f"DELETE {USER}/roles/{{held}}", None),
+    ("AH.JI.U...", f"GET {USER}/permisos", None),
+    ("AH........", f"POST {USER}/permisos", {"codigo": "users:read", "razon": "Lo necesita"}),
+    ("AH........", f"DELETE {USER}/permisos/{{special}}", None),
+    ("AH....U...", f"GET {USER}/tiene-permiso/{{code}}", None),
+    ("AHGJIS....", "GET /api/procesos", None),
+    ("AH.J......", "POST /api/procesos", {"nombre": "Teñido"}),
+    ("AHGJIS....", "GET /api/maquinas", None),
+    (
+        "AH.JI.....",
+        "POST /api/maquinas",
+        {"codigo": "T2", "nombre": "T", "proceso_id": "{process}"},
+    ),
+    ("AH.JI.....", "PUT /api/maquinas/{machine}/estado", {"estado": "Operativa", **WHY}),
+    ("AHGJIS....", "GET /api/grupos", None),
+    ("AHGJIS....", "GET /api/grupos/{crew}", None),
+    ("AH.JI.....", "POST /api/grupos/{crew}/integrantes", {"persona_id": "{unlinked}"}),
+    ("AH.JI.....", "DELETE /api/grupos/{crew}/integrantes/{person}", None),
+    ("AH...S....", "DELETE /api/asignaciones/{assignment}", None),
+    ("AHG.I.U...", "GET /api/auditoria", None),
+]
+
+
+@pytest.fixture
+def things(as_admin, maria):
+    """Something for every name between braces. All the people are in one area."""
+    leaver = cast.hire()
+    cast.terminate(leaver, -1)
+    fields = cast.PersonFields()
+    unlinked = registration.register(cast.system(), fields=fields, opens_account=False).person
+    grants.set_special(cast.system(), account_id=maria.account.pk, code="areas:read", why=cast.WHY)
+    process = as_admin.post("/api/procesos", nombre="Tejido").data["id"]
+    crew = Crew.objects.get(name="Grupo A").pk
+    as_admin.post(f"/api/grupos/{crew}/integrantes", persona_id=maria.pk)
+    assignment = as_admin.post(
+        f"{STAFF}/{maria.pk}/asignar-operacion", proceso_id=process, turno="T1"
+    )
+    machine = as_admin.post("/api/maquinas", codigo="T1", nombre="Telar", proceso_id=process)
+    return {
+        "person": maria.pk,
+        "account": maria.account.pk,
+        "leaver": leaver.pk,
+        "unlinked": unlinked.pk,
+        "role": cast.custom_role("Libre", [], level=5).pk,
+        "guest": cast.role("Invitado").pk,
+        "held": cast.role("Operario").pk,
+        "special": Permission.objects.get(code="areas:read").pk,
+        "code": "areas:read",
+        "process": process,
+        "machine": machine.data["id"],
+        "assignment": assignment.data["id"],
+        "crew": crew,
+        "trade": Trade.objects.first().pk,
+        "today": str(cast.day()),
+    }
+
+
+def outcome(api, request, body, things):
+    """How a request ends: "ok" or the failure's code. Whatever it changes is undone."""
+    method, path = request.format(**things).split()
+    body = body() if callable(body) else body or {}
+    filled = {f"{{{name}}}": value for name, value in things.items()}
+    body = {key: filled.get(str(value), value) for key, value in body.items()}
+    with transaction.atomic():
+        answer = api.send(method, path, body or None)
+        transaction.set_rollback(True)
+    return "ok" if answer["success"] else answer["code"]
+
+
+def test_the_table_has_every_route(db):
+    def shape(request):
+        return re.sub(r"{\w+}", "{}", request)
+
+    paths = Api().get("/api/openapi.json")["paths"]
+    served = {shape(f"{method.upper()} {path}") for path in paths for method in paths[path]}
+
+    assert served == {shape(request) for _roles, request, _body in TABLE} | PUBLIC
+
+
+@pytest.mark.parametrize("letter", ROLES, ids=ROLES.values())
+def test_each_role_gets_exactly_its_routes(things, letter):
+    api = api_of(cast.hire(role=ROLES[letter]).account)
+
+    found = [(request, outcome(api, request, body, things)) for _roles, request, body in TABLE]
+
+    assert found == [
+        (request, "ok" if letter in roles else "permission_denied") for roles, request, _ in TABLE
+    ]
+
+
+def test_no_route_answers_without_a_token(things):
+    found = {outcome(Api(), request, body, things) for _roles, request, body in TABLE}
+
+    assert found == {"not_authenticated"}
+
+
+def test_someone_out_of_scope_is_as_unknown_as_an_id_that_does_not_exist(things, as_admin):
+    modules = ["employees:*", "users:*", "operations:*", "access:*"]
+    api = api_with(dict.fromkeys(modules, "area"), level=90, area="Mantenimiento")
+    people = ("person", "account", "leaver", "unlinked", "assignment")
+    unknown = things | dict.fromkeys([*people, "role", "machine", "crew"], 10**6)
+
+    for _roles, request, body in TABLE:
+        needs_crews = "/grupos/" in request or "/rol-operativo" in request  # It has no scope.
+        if any(f"{{{name}}}" in request for name in people) and not needs_crews:
+            assert outcome(api, request, body, things) == "not_found", request
+        if "{" in request:
+            assert outcome(as_admin, request, body, unknown) == "not_found", request
+
+
+def test_terminating_and_editing_each_need_their_own_permission(things):
+    editor = api_with(["employees:update"], code="edita")
+    terminator = api_with(["employees:delete"], code="termina")
+
+    found = [
+        outcome(api, f"PUT {PERSON}", body, things)
+        for api in (editor, terminator)
+        for body in ({"nombre": "Otra", **WHY}, termination(), termination(nombre="Otra"))
+    ]
+
+    no = "permission_denied"
+    assert found == ["ok", no, no, no, "ok", no]
