@@ -112,7 +112,7 @@ def me(request: Request) -> One[Me]:
 @routes.add("POST", "/auth/logout", signed_in, is_always_open=True)
 def sign_out(request: Request, response: HttpResponse, body: Change = ROUTINE) -> Written[None]:
     """Revoke this token."""
-    logins.sign_out(caller(request), login_id=_stored_login(request).pk)
+    logins.sign_out(caller(request), login_id=_stored_login(request).pk, why=body.why)
     tokens.delete_cookie(response)
     return written(None, _("You are signed out."))
 

@@ -1,6 +1,11 @@
 import pytest
 
-from tests.api.client import api_of
+from accounts.models import Permission
+from accounts.services import grants
+from operations.models import Crew, Trade
+from personnel.services import registration
+from tests import cast
+from tests.api.client import STAFF, api_of
 
 
 @pytest.fixture
@@ -11,3 +16,37 @@ def as_admin(admin):
 @pytest.fixture
 def as_hr(hr):
     return api_of(hr)
+
+
+@pytest.fixture
+def things(as_admin, maria):
+    """The id of one of each thing that a route can name. All the people are in one area."""
+    leaver = cast.hire()
+    cast.terminate(leaver, -1)
+    fields = cast.PersonFields()
+    unlinked = registration.register(cast.system(), fields=fields, opens_account=False).person
+    grants.set_special(cast.system(), account_id=maria.account.pk, code="areas:read", why=cast.WHY)
+    process = as_admin.post("/api/procesos", nombre="Tejido").data["id"]
+    crew = Crew.objects.get(name="Grupo A").pk
+    as_admin.post(f"/api/grupos/{crew}/integrantes", persona_id=maria.pk)
+    assignment = as_admin.post(
+        f"{STAFF}/{maria.pk}/asignar-operacion", proceso_id=process, turno="T1"
+    )
+    machine = as_admin.post("/api/maquinas", codigo="T1", nombre="Telar", proceso_id=process)
+    return {
+        "person": maria.pk,
+        "account": maria.account.pk,
+        "leaver": leaver.pk,
+        "unlinked": unlinked.pk,
+        "role": cast.custom_role("Libre", [], level=5).pk,
+        "guest": cast.role("Invitado").pk,
+        "held": cast.role("Operario").pk,
+        "special": Permission.objects.get(code="areas:read").pk,
+        "code": "areas:read",
+        "process": process,
+        "machine": machine.data["id"],
+        "assignment": assignment.data["id"],
+        "crew": crew,
+        "trade": Trade.objects.first().pk,
+        "today": str(cast.day()),
+    }

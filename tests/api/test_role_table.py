@@ -5,10 +5,6 @@ import re
 import pytest
 from django.db import transaction
 
-from accounts.models import Permission
-from accounts.services import grants
-from operations.models import Crew, Trade
-from personnel.services import registration
 from tests import cast
 from tests.api.client import STAFF, WHY, Api, api_of, api_with, new_person, termination
 
@@ -87,40 +83,6 @@ TABLE = [
     ("AH...S....", "DELETE /api/asignaciones/{assignment}", None),
     ("AHG.I.U...", "GET /api/auditoria", None),
 ]
-
-
-@pytest.fixture
-def things(as_admin, maria):
-    """Something for every name between braces. All the people are in one area."""
-    leaver = cast.hire()
-    cast.terminate(leaver, -1)
-    fields = cast.PersonFields()
-    unlinked = registration.register(cast.system(), fields=fields, opens_account=False).person
-    grants.set_special(cast.system(), account_id=maria.account.pk, code="areas:read", why=cast.WHY)
-    process = as_admin.post("/api/procesos", nombre="Tejido").data["id"]
-    crew = Crew.objects.get(name="Grupo A").pk
-    as_admin.post(f"/api/grupos/{crew}/integrantes", persona_id=maria.pk)
-    assignment = as_admin.post(
-        f"{STAFF}/{maria.pk}/asignar-operacion", proceso_id=process, turno="T1"
-    )
-    machine = as_admin.post("/api/maquinas", codigo="T1", nombre="Telar", proceso_id=process)
-    return {
-        "person": maria.pk,
-        "account": maria.account.pk,
-        "leaver": leaver.pk,
-        "unlinked": unlinked.pk,
-        "role": cast.custom_role("Libre", [], level=5).pk,
-        "guest": cast.role("Invitado").pk,
-        "held": cast.role("Operario").pk,
-        "special": Permission.objects.get(code="areas:read").pk,
-        "code": "areas:read",
-        "process": process,
-        "machine": machine.data["id"],
-        "assignment": assignment.data["id"],
-        "crew": crew,
-        "trade": Trade.objects.first().pk,
-        "today": str(cast.day()),
-    }
 
 
 def outcome(api, request, body, things):

@@ -1,0 +1,42 @@
+"""A list's memory does not grow with its length."""
+
+import tracemalloc
+
+from config.api import lists
+from tests import cast
+from tests.api.client import STAFF
+
+
+def peak_memory_of(api, path):
+    """The most that Python held while answering, and the size of the answer."""
+    tracemalloc.start()
+    try:
+        response = api.client.get(path, headers={"Authorization": f"Bearer {api.token}"})
+        size = sum(map(len, response))
+        return tracemalloc.get_traced_memory()[1], size
+    finally:
+        tracemalloc.stop()
+
+
+def test_eight_times_the_people_take_about_the_same_memory(as_admin, monkeypatch):
+    monkeypatch.setattr(lists, "BATCH_SIZE", 50)
+    cast.crowd(800)
+
+    for path in (STAFF, "/api/usuarios", "/api/auditoria"):
+        as_admin.get(path, limit=1)  # The first request also fills caches.
+        few, few_bytes = peak_memory_of(as_admin, f"{path}?limit=100")
+        many, many_bytes = peak_memory_of(as_admin, f"{path}?limit=800")
+
+        assert many_bytes > 7 * few_bytes
+        assert many < 2 * few, path
+
+
+def test_a_batch_of_people_costs_the_same_queries_as_one_person(
+    as_admin, maria, django_assert_max_num_queries
+):
+    for person in cast.crowd(6)[:4]:
+        cast.absent(person)
+    cast.terminate(maria)
+
+    with django_assert_max_num_queries(6):
+        assert as_admin.get(STAFF)["count"] == 8
