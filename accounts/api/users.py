@@ -1,15 +1,18 @@
 """Accounts."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from typing import NotRequired
+from typing import Any, NotRequired
 
+from django.db.models import Case, QuerySet, Value, When
+from django.db.models.functions import Coalesce, Concat
 from django.utils.translation import gettext as _
 from ninja import Query
 from pydantic import Field, StrictBool
 from typing_extensions import TypedDict
 
-from accounts.models import Account, AccountState
-from accounts.policy.access import Access, accesses_of
+from accounts.models import Account, AccountState, Grant
+from accounts.policy.access import Access
 from accounts.queries.accounts import accounts_for
 from accounts.services import account_updates, accounts, credentials, opening
 from accounts.services.accounts import AccountFields
@@ -71,6 +74,11 @@ class NewUser(User, TemporaryPassword):
     pass
 
 
+_PERSONAL = "employees:read:personal"
+_COLUMNS = (
+    *("pk", "username", "name", "mail", "telephone"),
+    *("person", "person__area", "is_enabled", "locked_at"),
+)
 FLIP = Toggle.model_validate({})
 # Services name the same input `role` when they give one and `roles` when they take several.
 ROLE_KEYS = {"role": "roles", "roles": "roles"}
@@ -79,7 +87,7 @@ ROLE_KEYS = {"role": "roles", "roles": "roles"}
 @routes.add("GET", "/usuarios", needs("users:read"))
 def list_users(request: Request, filters: Query[UserFilter]) -> Listed[User]:
     """List accounts."""
-    found = accounts_for(request.access, request.now, q=filters.q).select_related("person")
+    found = _rows_of(accounts_for(request.access, request.now, q=filters.q))
     return long_list(found, filters, lambda batch: _users(request, batch))
 
 
@@ -152,7 +160,6 @@ def unlock_user(request: Request, account_id: PathId, body: Change = ROUTINE) ->
     """Lift the lock after too many wrong passwords."""
     account = account_or_404(request, account_id, "users:reset_password")
     credentials.unlock(caller(request), account_id=account_id, why=body.why)
-    account.refresh_from_db()
     return written(user_as_seen(request, account), _("The account was unlocked."))
 
 
@@ -176,25 +183,46 @@ def switched(account: Account) -> str:
 
 
 def user_as_seen(request: Request, account: Account) -> User:
-    return next(_users(request, [account]))
+    """It also answers writes, whose caller may be allowed to change what they cannot read."""
+    if not request.access.reaches("users:read", account):
+        return {"id": account.pk}
+    return next(_users(request, list(_rows_of(Account.objects.filter(pk=account.pk)))))
 
 
 def sees_details(reader: Access, account: Account) -> bool:
-    return reader.reaches("employees:read:personal" if account.person else "users:read", account)
+    return reader.reaches(_PERSONAL if account.person else "users:read", account)
 
 
-def _users(request: Request, batch: Sequence[Account]) -> Iterator[User]:
-    held = accesses_of(batch, request.today)
-    for account in batch:
-        user: User = {"id": account.pk}
-        if request.access.reaches("users:read", account):
-            user |= {
-                "username": account.username,
-                "nombre_completo": account.full_name,
-                "persona_id": account.person_id,
-                "roles": [role.role_id for role in held[account.pk].roles if role.role_id],
-                "estado_usuario": account.state(request.now),
-            }
-            if sees_details(request.access, account):
-                user |= {"email": account.email or None, "telefono": account.phone or None}
+def _rows_of(found: QuerySet[Account]) -> QuerySet[Account, Any]:
+    # Plain rows, as in the staff list: an account and its person would pile up in memory.
+    return found.annotate(
+        name=Case(
+            When(person=None, then="own_name"),
+            default=Concat("person__first_name", Value(" "), "person__last_name"),
+        ),
+        mail=Coalesce("person__email", "own_email"),
+        telephone=Coalesce("person__phone", "own_phone"),
+    ).values_list(*_COLUMNS, named=True)
+
+
+def _users(request: Request, rows: Sequence[Any]) -> Iterator[User]:
+    """For accounts within the caller's `users:read`."""
+    day, access = request.today, request.access
+    grants = Grant.objects.roles().in_force(day).of_current_holders(day).principal_first()
+    held = grants.filter(account__in=[row.pk for row in rows]).values_list("account", "role")
+    roles = defaultdict(list)
+    for account_id, role_id in held:
+        roles[account_id].append(role_id)
+    for row in rows:
+        gates = Account(is_enabled=row.is_enabled, locked_at=row.locked_at)
+        user: User = {
+            "id": row.pk,
+            "username": row.username,
+            "nombre_completo": row.name.strip(),
+            "persona_id": row.person,
+            "roles": roles[row.pk],
+            "estado_usuario": gates.state(request.now),
+        }
+        if row.person is None or access.reaches_ids(_PERSONAL, row.person, row.person__area):
+            user["email"], user["telefono"] = row.mail or None, row.telephone or None
         yield user

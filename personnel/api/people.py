@@ -1,6 +1,5 @@
 """The staff list, and registering, editing, terminating and rehiring people."""
 
-from django.shortcuts import get_object_or_404
 from django.utils.translation import gettext as _
 from ninja import Query
 from pydantic import Field, StrictBool, StrictInt
@@ -18,7 +17,7 @@ from config.web.person_page import person_or_404
 from config.web.requests import Request
 from personnel.api import shown
 from personnel.api.shown import PersonFile, PersonRecord
-from personnel.models import AbsenceKind, Area, Person, Status
+from personnel.models import AbsenceKind, Area, Status
 from personnel.queries.staff import staff
 from personnel.services import registration, status_updates, terminations
 from personnel.services.records import PersonFields
@@ -83,8 +82,8 @@ def list_people(request: Request, filters: Query[StaffFilter]) -> Listed[PersonR
     """List people, by surname."""
     access = request.access
     found = staff(access, q=filters.q, status=filters.status or "", area_id=filters.area_id)
-    people = shown.ready_to_show(found.filter(access.people("employees:read")), request.today)
-    return long_list(people, filters, lambda batch: shown.records_of(request, batch))
+    rows = shown.rows_of(found.filter(access.people("employees:read")), request.today)
+    return long_list(rows, filters, lambda batch: shown.records_of(request, batch))
 
 
 @routes.add("GET", f"{STAFF}/catalogos", needs("employees:read"))
@@ -100,9 +99,7 @@ def get_catalogues(request: Request) -> One[Catalogues]:
 @routes.add("GET", PERSON, needs("employees:read"))
 def get_person(request: Request, person_id: PathId) -> One[PersonFile]:
     """One person, with their histories."""
-    people = Person.objects.filter(request.access.people("employees:read"))
-    person = get_object_or_404(shown.ready_to_show(people, request.today), pk=person_id)
-    return one(shown.file_of(request, person))
+    return one(shown.file_of(request, person_or_404(request, person_id, "employees:read")))
 
 
 @routes.add("POST", STAFF, needs("employees:create"), status=201)

@@ -1,13 +1,13 @@
 """A person as the API shows them: each key only to a caller who may read it."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from datetime import date, datetime
-from typing import NotRequired, cast
+from typing import Any, NotRequired, cast
 
 from django.db.models import QuerySet
 from typing_extensions import TypedDict
 
-from accounts.models import AccountState, Grant
+from accounts.models import Account, AccountState, Grant
 from accounts.policy.access import Access
 from accounts.queries.roles import principal_roles
 from config.web.requests import Request
@@ -16,6 +16,12 @@ from operations.queries.people import has_auxiliary_trade
 from personnel.models import AbsenceKind, Person, Status
 from personnel.queries.absences import seen
 from personnel.queries.situations import Situation, situations_of
+
+_COLUMNS = (
+    *("pk", "version", "code", "first_name", "last_name", "email", "phone"),
+    *("hired_on", "ends_on", "area_id", "area__name", "position__name", "is_auxiliary"),
+    *("account", "account__username", "account__is_enabled", "account__locked_at"),
+)
 
 
 class PersonRecord(TypedDict, total=False):
@@ -78,29 +84,29 @@ class PersonFile(PersonRecord, FloorHistory, total=False):
     historial_ausencias: list[PastAbsence]
 
 
-def ready_to_show(people: QuerySet[Person], day: date) -> QuerySet[Person]:
-    joined = people.select_related("area", "position", "account")
-    return joined.annotate(has_auxiliary_trade=has_auxiliary_trade(day))
+def rows_of(people: QuerySet[Person], day: date) -> QuerySet[Person, Any]:
+    # A person and their account refer to each other, so as models they would pile up in memory
+    # until the garbage collector's next full pass.
+    return people.annotate(is_auxiliary=has_auxiliary_trade(day)).values_list(*_COLUMNS, named=True)
 
 
-def records_of(request: Request, people: Sequence[Person]) -> Iterator[PersonRecord]:
-    """For people from `ready_to_show`, in three more queries however many they are."""
-    day = request.today
-    situations = situations_of(people, day)
-    current = [p.account.pk for p in people if hasattr(p, "account") and not p.is_terminated(day)]
-    roles = principal_roles(current, day)
-    return (_record(request, person, situations[person.pk], roles) for person in people)
+def records_of(request: Request, rows: Sequence[Any]) -> Iterator[PersonRecord]:
+    """For `rows_of`, in three more queries however many they are."""
+    situations = situations_of({row.pk: row.ends_on for row in rows}, request.today)
+    current = [row for row in rows if situations[row.pk].status != Status.TERMINATED]
+    roles = principal_roles([row.account for row in current if row.account], request.today)
+    return (_record(request, row, situations[row.pk], roles.get(row.account)) for row in rows)
 
 
 def person_as_seen(request: Request, person_id: int) -> PersonRecord:
-    """For the answer to a write, whose caller may be allowed to change what they cannot read."""
-    person = ready_to_show(Person.objects.all(), request.today).get(pk=person_id)
-    return next(records_of(request, [person]))
+    """It also answers writes, whose caller may be allowed to change what they cannot read."""
+    row = rows_of(Person.objects.all(), request.today).get(pk=person_id)
+    return next(records_of(request, [row]))
 
 
 def file_of(request: Request, person: Person) -> PersonFile:
     access = request.access
-    file = cast(PersonFile, next(records_of(request, [person])))
+    file = cast(PersonFile, person_as_seen(request, person.pk))
     if access.reaches("employees:read:work", person):
         file["historial_roles"] = _past_roles(person, request.today)
     if access.reaches("employees:read:absences", person):
@@ -110,51 +116,53 @@ def file_of(request: Request, person: Person) -> PersonFile:
     return file
 
 
-def _record(
-    request: Request, person: Person, situation: Situation, roles: dict[int, str]
-) -> PersonRecord:
-    access, account = request.access, getattr(person, "account", None)
-    if not access.reaches("employees:read", person):
-        return {"id": person.pk}
+def _record(request: Request, row: Any, situation: Situation, role: str | None) -> PersonRecord:
+    access = request.access
+
+    def may_read(code: str) -> bool:
+        return access.reaches_ids(code, row.pk, row.area_id)
+
+    if not may_read("employees:read"):
+        return {"id": row.pk}
+    account = Account(is_enabled=row.account__is_enabled, locked_at=row.account__locked_at)
     record: PersonRecord = {
-        "id": person.pk,
-        "version": person.version,
-        "nombre": person.first_name,
-        "apellido": person.last_name,
-        "codigo_interno": person.code,
-        "area_id": person.area_id,
-        "area_nombre": person.area.name,
-        "rol_organizacional": person.position.name if person.position else None,
-        "usuario_id": account.pk if account else None,
-        "username": account.username if account else None,
-        "estado_usuario": account.state(request.now) if account else None,
-        "rol_actual": roles.get(account.pk) if account else None,
+        "id": row.pk,
+        "version": row.version,
+        "nombre": row.first_name,
+        "apellido": row.last_name,
+        "codigo_interno": row.code,
+        "area_id": row.area_id,
+        "area_nombre": row.area__name,
+        "rol_organizacional": row.position__name,
+        "usuario_id": row.account,
+        "username": row.account__username,
+        "estado_usuario": account.state(request.now) if row.account else None,
+        "rol_actual": role,
         "estado_efectivo": situation.status,
         "estado_laboral": situation.recorded_status,
         "ausencia_vencida": situation.has_unrecorded_return,
     }
-    if access.reaches("employees:read:personal", person):
-        record["email"], record["telefono"] = person.email or None, person.phone or None
-    if access.reaches("employees:read:work", person):
-        record["fecha_ingreso"] = person.hired_on
-    if access.reaches("operations:read", person):
-        is_active = situation.status == Status.ACTIVE
-        record["es_auxiliar_activo"] = is_active and vars(person)["has_auxiliary_trade"]
-    return record | _away(person, situation, access)
+    if may_read("employees:read:personal"):
+        record["email"], record["telefono"] = row.email or None, row.phone or None
+    if may_read("employees:read:work"):
+        record["fecha_ingreso"] = row.hired_on
+    if may_read("operations:read"):
+        record["es_auxiliar_activo"] = row.is_auxiliary and situation.status == Status.ACTIVE
+    return record | _away(situation, may_read)
 
 
-def _away(person: Person, situation: Situation, access: Access) -> PersonRecord:
+def _away(situation: Situation, may_read: Callable[[str], bool]) -> PersonRecord:
     absence, termination = situation.absence, situation.termination
     away: PersonRecord = {}
-    if access.reaches("employees:read:absences", person):
+    if may_read("employees:read:absences"):
         away["ausencia_desde"] = absence.first_day if absence else None
         away["ausencia_hasta"] = absence.last_day if absence else None
         away["tipo_ausencia"] = AbsenceKind(absence.kind) if absence else None
     if termination:  # Its date belongs to the employment periods.
         away.pop("ausencia_desde", None)
-        if access.reaches("employees:read:work", person):
+        if may_read("employees:read:work"):
             away["ausencia_desde"] = termination.left_on
-    if access.reaches("employees:read:reasons", person):
+    if may_read("employees:read:reasons"):
         cause = termination or absence
         away["motivo_ausencia"] = (cause.reason or None) if cause else None
     return away

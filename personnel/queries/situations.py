@@ -1,14 +1,14 @@
 """How people stand by the dates, beside what the trail has recorded of it so far."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
 
-from django.db.models import Q
+from django.db.models import F, Q
 
 from config.batches import matching
-from personnel.models import Absence, Person, Status, Termination
+from personnel.models import Absence, Status, Termination
 
 
 @dataclass(frozen=True)
@@ -22,26 +22,27 @@ class Situation:
     termination: Termination | None
 
 
-def situations_of(people: Sequence[Person], day: date) -> dict[int, Situation]:
+def situations_of(ends: Mapping[int, date | None], day: date) -> dict[int, Situation]:
+    """`ends` has the `ends_on` of each person, by their id."""
     unsettled = Q(last_day__gte=day) | Q(return_is_recorded=False)
     begun = Absence.objects.standing().filter(unsettled, first_day__lte=day).order_by("kind")
     absences = defaultdict(list)
-    for absence in matching(begun, "person_id", [person.pk for person in people]):
+    for absence in matching(begun, "person_id", ends):
         absences[absence.person_id].append(absence)
-    leavers = [person.pk for person in people if person.is_terminated(day)]
-    ended = Termination.objects.current().select_related("employment")
+    leavers = [pk for pk, ends_on in ends.items() if ends_on and ends_on <= day]
+    ended = Termination.objects.current().annotate(person_id=F("employment__person_id"))
     terminations = {
-        termination.employment.person_id: termination
+        termination.person_id: termination
         for termination in matching(ended, "employment__person_id", leavers)
     }
-    return {p.pk: _situation(p, absences[p.pk], terminations.get(p.pk), day) for p in people}
+    return {pk: _situation(ends[pk], absences[pk], terminations.get(pk), day) for pk in ends}
 
 
 def _situation(
-    person: Person, absences: list[Absence], termination: Termination | None, day: date
+    ends_on: date | None, absences: list[Absence], termination: Termination | None, day: date
 ) -> Situation:
     current = [absence for absence in absences if absence.covers(day)]
-    status = Status.of(day, person.ends_on, [absence.kind for absence in current])
+    status = Status.of(day, ends_on, [absence.kind for absence in current])
     unreturned = [absence for absence in absences if not absence.return_is_recorded]
     recorded_end = termination.effective_on if termination and termination.applied_at else None
     is_employed = status != Status.TERMINATED
