@@ -53,11 +53,6 @@ class AboutAccounts(FoldedSearch):
     view_with = "users:read"
     search_fields = ["account__search_key", "account__person__search_key"]
 
-    def lookup_allowed(self, lookup: str, value: str, request: HttpRequest | None = None) -> bool:
-        # Django takes a filter on any column from the URL, which would spell out a hidden one.
-        is_hidden = lookup.partition("__")[0] in (self.exclude or ())
-        return not is_hidden and super().lookup_allowed(lookup, value, request)
-
 
 @admin.register(Account, site=site)
 class AccountAdmin(AboutAccounts):

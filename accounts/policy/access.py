@@ -151,8 +151,16 @@ class Access:
             return self.reaches_ids(code, person.pk, person.area_id)
         return self.scope(code) == Scope.ALL or (self.allows(code) and self.is_self(subject))
 
-    def reaches_ids(self, code: str, person_id: int | None, area_id: int | None) -> bool:
+    def _scope_over_people(self, code: str) -> str | None:
         scope = self.scope(code)
+        if scope and code == "crews:manage":
+            # It takes no scope, but must not show other areas to someone kept to their own.
+            sight = {self.scope("employees:read"), self.scope("operations:read")}
+            return Scope.AREA if Scope.AREA in sight and Scope.ALL not in sight else scope
+        return scope
+
+    def reaches_ids(self, code: str, person_id: int | None, area_id: int | None) -> bool:
+        scope = self._scope_over_people(code)
         if scope == Scope.AREA:
             return area_id is not None and area_id == self.area_id
         if scope == Scope.OWN:
@@ -165,7 +173,7 @@ class Access:
 
     def people(self, *any_of: str, via: str = "") -> Q:
         """A filter for the people in scope. `via` is the path to the person, such as "person"."""
-        scope = max((self.scope(code) for code in any_of), key=SCOPE_WIDTH.__getitem__)
+        scope = max(map(self._scope_over_people, any_of), key=SCOPE_WIDTH.__getitem__)
         prefix = f"{via}__" if via else ""
         if scope == Scope.ALL:
             # Unlike an empty Q, this still means "everyone" when it is joined with `|`.

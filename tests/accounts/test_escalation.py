@@ -37,6 +37,9 @@ def build_plant():
     packs.load_pack(cast.system(), pack=read_pack("erp"))
     cast.custom_role("Caja", {"payroll:pay": "area"}, level=30)
     cast.custom_role("Vacío", [], level=30)
+    cast.custom_role("Consejo", [], level=70)
+    for _ in range(2):
+        cast.hire(role="Consejo")
     cast.hire("director", role="Gerente General", position="Director")
     cast.hire("contador", role="Contador", position="Contable")
     cast.hire("cajero", role="Caja", area="Administración")
@@ -48,7 +51,7 @@ def build_plant():
     grants.add_role(
         cast.system(),
         account_id=cast.hire("futuro").account.pk,
-        role_id=cast.role("Gerente General").pk,
+        role_id=cast.role("Consejo").pk,
         first_day=cast.day(30),
     )
     for email, role in zip(EMAILS, ("Administrador", "Contador", "Caja"), strict=True):
@@ -114,7 +117,8 @@ class Climb:
 
     def role(self):
         custom = Role.objects.filter(is_built_in=False)
-        return self.pick_id(self.pick([custom.filter(pack=""), custom, Role.objects.all()]))
+        in_use = custom.filter(grants__account__in=self.known, grants__ended_at=None)
+        return self.pick_id(self.pick([in_use, in_use, custom, Role.objects.all()]))
 
     def level(self):
         return self.pick([25, 59, 60, 61, 100])
@@ -215,6 +219,10 @@ def climb(kind, seed, steps):
             cast.system(), account_id=climber.pk, code=denied, is_denial=True, why=WHY
         )
     attempt = Climb(climber, f"{kind} {seed}")
+    # A head start: a new hire whose password they know, in a role that they may edit.
+    puppet = registration.register(cast.actor(climber), fields=cast.PersonFields()).slip.account
+    grants.add_role(cast.actor(climber), account_id=puppet.pk, role_id=cast.role("Vacío").pk)
+    attempt.known.append(puppet.pk)
     for _ in range(steps):
         attempt.step()
     # A run in which everything was refused would prove nothing.

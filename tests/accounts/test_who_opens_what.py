@@ -29,7 +29,9 @@ TABLE = {
     "adm hr ger jefe insp sup aud oper emp inv": """
         dashboard me password active_role login_end loan_end factor_enrol recovery_codes
     """,
-    "adm hr ger jefe insp sup aud emp": "people person person_personal person_picker position_picker",
+    "adm hr ger jefe insp sup aud emp": """
+        people person person_personal person_picker position_picker
+    """,
     "adm hr ger jefe insp sup aud": "person_work person_hierarchy person_absences absences",
     "adm hr ger jefe insp sup emp inv": "areas",
     "adm hr ger jefe insp sup emp": "positions",
