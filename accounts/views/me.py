@@ -17,6 +17,8 @@ from config.web.forms import ChangeForm, Form
 from config.web.guards import needs, signed_in
 from config.web.pages import done, form_page
 from config.web.requests import Request, login_of, posted
+from operations.queries.calendar import Calendar
+from operations.queries.week import own_shifts
 from personnel.models import Absence, Person
 
 LATEST = 20
@@ -27,10 +29,12 @@ def profile(request: Request) -> HttpResponse:
     account, access = login_of(request).account, request.access
     people = Person.objects.select_related("area", "position", "manager")
     absences = Absence.objects.standing().filter(person=account.person_id or 0)
+    latest = list(absences.order_by("-first_day")[:LATEST])
     context = {
         "account": account,
+        "shifts": account.person and own_shifts(account.person, Calendar(request.now), latest),
         "person": people.get(pk=account.person_id) if account.person_id else None,
-        "absences": absences.order_by("-first_day")[:LATEST],
+        "absences": latest,
         "roles": current_grants(account, request.today).filter(role__isnull=False),
         "principal_id": access.roles[0].grant_id if access.roles else None,
         "loans": loans_by(account, request.today),

@@ -128,7 +128,12 @@ class Assignment(Stint):
     )
     # None is whichever shift the person's crew has.
     shift = models.ForeignKey(
-        Shift, models.PROTECT, null=True, related_name="assignments", verbose_name=_("shift")
+        Shift,
+        models.PROTECT,
+        null=True,
+        related_name="assignments",
+        db_index=False,  # Nearly every row has the same value, and SQLite would still pick it.
+        verbose_name=_("shift"),
     )
     is_permanent = models.BooleanField(_("permanent"), default=False)
     # A temporary assignment overrides the person's permanent ones, unless it is an extra.

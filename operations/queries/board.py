@@ -1,40 +1,36 @@
 """One page of the board for one shift, in the same few queries whatever the plant's size."""
 
-from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from datetime import date
+from functools import cache
 from typing import Any, NamedTuple
 
-from django.db.models import (
-    BooleanField,
-    Count,
-    ExpressionWrapper,
-    F,
-    Func,
-    OuterRef,
-    Q,
-    QuerySet,
-    Subquery,
-    Window,
-)
-from django.db.models.functions import RowNumber
+from django.db.models import BooleanField, ExpressionWrapper, F, OuterRef, Q, QuerySet, Subquery
 
 from accounts.policy.access import Access
-from operations.models import Machine, MachineState, Process
-from operations.queries import staffing
-from operations.queries.calendar import Calendar, Slot
+from config.prepared import prepared
+from operations.models import Assignment, Machine, MachineState, Process
+from operations.queries import presence
+from operations.queries.calendar import Slot
+from operations.queries.presence import Reach, Terms, among, prepared_for_shift
+from operations.queries.staffing import absent_until, padded
 
-_STOPPED = [state for state in MachineState if not state.takes_people]
+_USABLE, _STOPPED = frozenset(presence.USABLE), frozenset(presence.STOPPED)
+# A machine that was scrapped, or not yet bought, shows only while someone is on it.
+_UNLISTED = frozenset({MachineState.SCRAPPED, None})
 
 
 class PageSize(NamedTuple):
     machines: int
     names: int
+    # Of those names, how many of people with no machine.
+    general: int
 
 
-ON_SCREEN = PageSize(machines=36, names=100)
-ON_PAPER = PageSize(machines=500, names=500 * Machine.MOST_PEOPLE)
+ON_SCREEN = PageSize(machines=24, names=90, general=30)
+ON_PAPER = PageSize(machines=500, names=25_000, general=2000)
 
 
 @dataclass
@@ -52,10 +48,11 @@ class Place:
     mark_id: int | None
     is_resting: bool
     may_change: bool
+    is_present: bool = field(init=False)
 
-    @property
-    def is_present(self) -> bool:
-        return not (self.absent_until or self.lent_until or self.mark_id or self.is_resting)
+    def __post_init__(self) -> None:
+        away = self.absent_until or self.lent_until or self.mark_id or self.is_resting
+        self.is_present = not away
 
 
 @dataclass
@@ -66,10 +63,9 @@ class Post:
     code: str = ""
     name: str = ""
     state: MachineState = MachineState.RUNNING
-    people_needed: int = 0
     lacking: int = 0
     places: list[Place] = field(default_factory=list)
-    not_shown: int = 0
+    has_more: bool = False
 
     @property
     def to_cover(self) -> Place | None:
@@ -79,13 +75,11 @@ class Post:
         return next((place for place in away if place.may_change), None)
 
 
-@dataclass
+@dataclass(frozen=True)
 class Section:
     process: Process
-    machines: int
     short: int
-    posts: list[Post] = field(default_factory=list)
-    general: Post = field(default_factory=Post)
+    posts: list[Post]
 
 
 @dataclass(frozen=True)
@@ -98,114 +92,121 @@ class Board:
     pages: int
 
 
-class _Slice(NamedTuple):
-    section: Section
-    start: int
+class _Machine(NamedTuple):
+    pk: int
+    process_id: int
+    code: str
+    name: str
+    needed: int
+    state: str | None
+    present: int
+
+
+class _Piece(NamedTuple):
+    """The part of a process that is on one page."""
+
+    process: Process
+    machines: Sequence[_Machine]
+    is_first: bool
 
 
 def board_for(
     access: Access,
-    calendar: Calendar,
     slot: Slot,
+    terms: Terms,
     *,
     process_id: int | None = None,
     only_gaps: bool = False,
     number: int = 1,
     size: PageSize = ON_SCREEN,
 ) -> Board:
-    machines = staffing.machines_on(calendar, slot, access)
-    troubled = _troubled(machines, slot)
-    lacking = {row.pk: row.lacking for row in troubled if row.state_then not in (*_STOPPED, None)}
-    if slot.shift.is_office:
-        shown = machines.filter(present__gt=0)
-    else:
-        # A machine that was scrapped, or not yet bought, shows only while someone is on it.
-        unlisted = (MachineState.SCRAPPED, None)
-        manned = [row.pk for row in troubled if row.state_then in unlisted]
-        listed = [state for state in MachineState if state not in unlisted]
-        shown = machines.filter(Q(state_then__in=listed) | Q(pk__in=manned))
+    shown: defaultdict[int, list[_Machine]] = defaultdict(list)
+    short: defaultdict[int, set[int]] = defaultdict(set)
+    stranded, is_office = 0, slot.shift.is_office
+    for machine in map(_Machine._make, _machines(terms)):
+        is_short = terms.has_gaps and machine.state in _USABLE and machine.present < machine.needed
+        is_stranded = machine.state in _STOPPED and machine.present > 0
+        is_listed = machine.present or not (is_office or machine.state in _UNLISTED)
+        stranded += is_stranded
+        if is_short:
+            short[machine.process_id].add(machine.pk)
+        if is_short or is_stranded or (is_listed and not only_gaps):
+            shown[machine.process_id].append(machine)
 
-    count = shown.filter(process=OuterRef("pk")).values(n=Func("pk", function="COUNT"))
-    processes: list[Any] = list(Process.objects.annotate(shown=Subquery(count)))
-    processes = [process for process in processes if process.shown or not process.is_retired]
-    short = Counter(row.process for row in troubled if row.pk in lacking)
-    sizes = Counter(row.process for row in troubled)
-    sections = [
-        Section(process, sizes[process.pk] if only_gaps else process.shown, short[process.pk])
-        for process in processes
-        if process_id in (None, process.pk) and (sizes[process.pk] or not only_gaps)
-    ]
-    pages = _pages(sections, size.machines)
+    processes = [p for p in _processes() if shown[p.pk] or not p.is_retired]
+    wanted = [p for p in processes if process_id in (None, p.pk) and (shown[p.pk] or not only_gaps)]
+    pages = _pages(wanted, shown, size.machines)
     number = max(1, min(number, len(pages)))
-    if slices := pages[number - 1]:
-        start, on_page = slices[0].start, {piece.section.process.pk for piece in slices}
-        window = slice(start, start + size.machines)
-        if only_gaps:
-            ids = [row.pk for row in troubled if row.process in on_page][window]
-            shown, window = machines.filter(pk__in=ids), slice(None)
-        _add_posts(slices, shown.filter(process__in=on_page), window, lacking)
-        with_general = [] if only_gaps else [s.section for s in slices if s.start == 0]
-        _add_places(access, slot, [piece.section for piece in slices], with_general, size.names)
-    return Board(
-        processes=processes,
-        sections=[piece.section for piece in slices],
-        short=len(lacking),
-        stranded=sum(row.state_then in _STOPPED for row in troubled),
-        number=number,
-        pages=len(pages),
+    pieces = pages[number - 1]
+    sections = [_section(piece, short[piece.process.pk]) for piece in pieces]
+    general = [piece.process.pk for piece in pieces if piece.is_first and not only_gaps]
+    _add_places(access, slot, terms, sections, general, size)
+    return Board(processes, sections, sum(map(len, short.values())), stranded, number, len(pages))
+
+
+@prepared
+def _processes() -> QuerySet[Process]:
+    return Process.objects.all()
+
+
+@prepared_for_shift
+def _machines(terms: Terms) -> QuerySet[Machine, Any]:
+    rows = presence.machines_on(terms).order_by("process_id", "search_key")
+    return rows.values_list(
+        "pk", "process", "code", "name", "people_needed", F("state_then"), F("present")
     )
 
 
-def _troubled(machines: QuerySet[Machine], slot: Slot) -> list[Any]:
-    """The whole plant's machines that are short, or that have people and should not."""
-    stranded = (Q(state_then__in=_STOPPED) | Q(state_then__isnull=True)) & Q(present__gt=0)
-    found = machines.filter(staffing.is_short(slot) | stranded).order_by("search_key")
-    rows = found.annotate(state_then=F("state_then"), lacking=F("people_needed") - F("present"))
-    return list(rows.values_list("pk", "process", "state_then", "lacking", named=True))
-
-
-def _pages(sections: Sequence[Section], size: int) -> list[list[_Slice]]:
+def _pages(
+    processes: Sequence[Process], machines: dict[int, list[_Machine]], size: int
+) -> list[list[_Piece]]:
     """Whole processes share a page while they fit. A larger one gets pages of its own."""
-    pages: list[list[_Slice]] = []
+    pages: list[list[_Piece]] = []
     room = 0
-    for section in sections:
-        weight = section.machines + 2  # Its heading, and its people without a machine.
-        if weight > room:
-            pages += [[_Slice(section, start)] for start in range(0, section.machines or 1, size)]
-            room = size - weight
-        else:
-            pages[-1].append(_Slice(section, 0))
+    for process in processes:
+        own = machines[process.pk]
+        weight = max(len(own), 1)
+        if weight <= room:
+            pages[-1].append(_Piece(process, own, is_first=True))
             room -= weight
+        else:
+            starts = range(0, weight, size)
+            pages += [[_Piece(process, own[n : n + size], is_first=n == 0)] for n in starts]
+            room = size - weight
     return pages or [[]]
 
 
-def _add_posts(
-    slices: Sequence[_Slice], machines: QuerySet[Machine], window: slice, lacking: dict[int, int]
-) -> None:
-    sections = {piece.section.process.pk: piece.section for piece in slices}
-    rows = machines.order_by("process_id", "search_key").values_list(
-        "pk", "process", "code", "name", "people_needed", "state", F("state_then")
-    )
-    for pk, process_id, code, name, needed, state, state_then in rows[window]:
-        post = Post(pk, code, name, MachineState(state_then or state), needed, lacking.get(pk, 0))
-        sections[process_id].posts.append(post)
+def _section(piece: _Piece, short: set[int]) -> Section:
+    posts = [
+        Post(
+            machine_id=machine.pk,
+            code=machine.code,
+            name=machine.name,
+            state=MachineState(machine.state or MachineState.AVAILABLE),
+            lacking=machine.needed - machine.present if machine.pk in short else 0,
+        )
+        for machine in piece.machines
+    ]
+    return Section(piece.process, len(short), posts)
 
 
 def _add_places(
     access: Access,
     slot: Slot,
+    terms: Terms,
     sections: Sequence[Section],
-    with_general: Sequence[Section],
-    most_names: int,
+    general_ids: Sequence[int],
+    size: PageSize,
 ) -> None:
-    posts = {post.machine_id: post for section in sections for post in section.posts}
-    general = {section.process.pk: section.general for section in with_general}
-    rows = _places(access, slot, list(posts), list(general), most_names)
-    absent = staffing.absent_until({row.person for row in rows}, slot.day)
-    seen = defaultdict(set)
+    posts = {post.machine_id or 0: post for section in sections for post in section.posts}
+    reach = Reach.of(access, "operations:read")
+    rows = _places(size.general + 1)(terms, padded(posts), padded(general_ids), *reach)
+    absent, is_rest_day = absent_until({row.person for row in rows}, slot.day), slot.is_rest_day
+    is_cut = sum(row.machine is None for row in rows) > size.general
+    general: defaultdict[int, Post] = defaultdict(lambda: Post(has_more=is_cut))
     for row in rows:
-        post = posts[row.machine] if row.machine else general[row.process]
-        is_visible = access.reaches_ids("operations:read", row.person, row.person__area)
+        who = row.person, row.person__area
+        is_visible = access.reaches_ids("operations:read", *who)
         place = Place(
             assignment_id=row.pk,
             person_id=row.person,
@@ -215,56 +216,56 @@ def _add_places(
             absent_until=absent.get(row.person),
             lent_until=row.lent_until if row.is_permanent else None,
             mark_id=row.mark_id,
-            is_resting=row.is_resting and not slot.is_rest_day,
-            may_change=is_visible
-            and access.reaches_ids("operations:assign", row.person, row.person__area),
+            is_resting=row.is_resting and not is_rest_day,
+            may_change=is_visible and access.reaches_ids("operations:assign", *who),
         )
-        post.not_shown = row.total - row.rank
-        if (is_visible or place.is_present) and row.person not in seen[id(post)]:
-            seen[id(post)].add(row.person)
-            post.places.append(place)
-    _trim([*posts.values(), *general.values()], most_names)
+        # Someone out of scope still fills a place, but their absence is not the reader's to know.
+        if is_visible or place.is_present:
+            (posts[row.machine] if row.machine else general[row.process]).places.append(place)
+    for section in sections:
+        if section.process.pk in general:
+            section.posts.append(general[section.process.pk])
+    _trim([*posts.values(), *general.values()], size.names)
 
 
-def _places(
-    access: Access, slot: Slot, machine_ids: list[int | None], process_ids: list[int], most: int
-) -> list[Any]:
-    person, post = OuterRef("person"), [F("process"), F("machine")]
-    without_machine = Q(machine=None, process__in=process_ids)
-    loans = staffing.loans_on(slot.day).filter(person=person).order_by("-last_day")
-    order = [F("person__search_key"), F("is_permanent")]
-    rows = (
-        staffing.on_shift(slot, access)
-        .filter(
-            Q(machine__in=machine_ids)
-            | (without_machine & access.people("operations:read", via="person"))
+@cache
+def _places(most_general: int) -> Callable[..., list[Any]]:
+    @prepared_for_shift
+    def query(
+        terms: Terms, machine_ids: list[int], process_ids: list[int], *reach: Any
+    ) -> QuerySet[Assignment, Any]:
+        person, on_shift = OuterRef("person"), presence.on_shift(terms)
+        on_machines = on_shift.filter(machine__in=among(machine_ids)).values("pk")
+        general = on_shift.filter(Reach(*reach).people("person"), process__in=among(process_ids))
+        general = general.filter(machine=None).order_by("pk").values("pk")[:most_general]
+        loans = presence.loans_on(terms.day).filter(person=person).order_by("-last_day")
+        return (
+            Assignment.objects.filter(Q(pk__in=on_machines) | Q(pk__in=general))
+            .exclude(presence.off_the_staff(terms))
+            .annotate(
+                lent_until=Subquery(loans.values("last_day")[:1]),
+                mark_id=Subquery(presence.marks_on(terms).filter(person=person).values("pk")[:1]),
+                is_resting=ExpressionWrapper(presence.at_rest(terms), BooleanField()),
+            )
+            .order_by("person__search_key", "pk")
+            .values_list(
+                *("pk", "process", "machine", "last_day", "is_permanent", "covers_for", "person"),
+                *("person__first_name", "person__last_name", "person__area"),
+                *("lent_until", "mark_id", "is_resting"),
+                named=True,
+            )
         )
-        .annotate(
-            lent_until=Subquery(loans.values("last_day")[:1]),
-            mark_id=Subquery(staffing.marks_on(slot).filter(person=person).values("pk")[:1]),
-            is_resting=ExpressionWrapper(staffing.at_rest(slot), BooleanField()),
-            rank=Window(RowNumber(), post, order),
-            total=Window(Count("pk"), post),
-        )
-        .filter(rank__lte=most)
-        .order_by("rank")
-    )
-    return list(
-        rows.values_list(
-            *("pk", "process", "machine", "last_day", "is_permanent", "covers_for", "person"),
-            *("person__first_name", "person__last_name", "person__area"),
-            *("lent_until", "mark_id", "is_resting", "rank", "total"),
-            named=True,
-        )
-    )
+
+    return query
 
 
 def _trim(posts: Sequence[Post], most_names: int) -> None:
     """Keep the page small by cutting the longest lists. Those who are away stay in sight."""
-    each = max((len(post.places) for post in posts), default=0)
-    while each > 2 and sum(min(len(post.places), each) for post in posts) > most_names:
+    lengths = [len(post.places) for post in posts]
+    each = min(max(lengths, default=0), most_names)
+    while each > 2 and sum(min(length, each) for length in lengths) > most_names:
         each -= 1
     for post in posts:
         post.places.sort(key=lambda place: place.is_present)
-        post.not_shown += max(0, len(post.places) - each)
+        post.has_more |= len(post.places) > each
         del post.places[each:]

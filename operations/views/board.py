@@ -10,10 +10,10 @@ from operations.forms.board import BoardAddress
 from operations.models import Process
 from operations.queries.board import ON_PAPER, ON_SCREEN, board_for
 from operations.queries.calendar import DAY, Calendar
-from operations.queries.staffing import free_people
+from operations.queries.presence import Terms
+from operations.queries.staffing import MOST_FREE_PEOPLE, free_people
 from operations.queries.week import week_for
 
-FREE_PEOPLE = 12
 OFFERED_FOR_A_GAP = 3
 WEEK_LINES = 40
 WEEK_LINES_ON_PAPER = 1000
@@ -24,18 +24,18 @@ def day(request: Request) -> HttpResponse:
     calendar = Calendar(request.now)
     address = BoardAddress(request.GET, calendar)
     slot, chosen = calendar.slot(address.shown_day, address.shown_shift), address.values
+    terms = Terms.of(calendar, slot, request.access)
     board = board_for(
         request.access,
-        calendar,
         slot,
+        terms,
         process_id=chosen.get("process"),
         only_gaps="show" in chosen,
         number=chosen.get("page", 1),
         size=ON_PAPER if "paper" in chosen else ON_SCREEN,
     )
-    is_over = slot.ends_at <= request.now
-    may_cover = request.access.allows("operations:assign") and slot.has_gaps and not is_over
-    free = free_people(slot, request.access, FREE_PEOPLE) if may_cover else []
+    may_cover = request.access.allows("operations:assign") and slot.has_gaps and not terms.is_over
+    free = free_people(terms, request.access) if may_cover else []
     context = {
         "board": board,
         "slot": slot,
@@ -46,11 +46,11 @@ def day(request: Request) -> HttpResponse:
         "crews": ", ".join(crew.name for crew in slot.crews if not crew.is_retired),
         "processes": board.processes,
         "is_current": (slot.day, slot.shift) == calendar.current,
-        "is_over": is_over,
+        "is_over": terms.is_over,
         "may_mark": slot.day <= request.today + DAY and not (slot.holiday or slot.is_rest_day),
         "may_cover": may_cover,
         "free": free,
-        "has_more_free": len(free) == FREE_PEOPLE,
+        "has_more_free": len(free) == MOST_FREE_PEOPLE,
         "offered": free[:OFFERED_FOR_A_GAP],
         "number": board.number,
         "pages": board.pages,

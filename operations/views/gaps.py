@@ -15,6 +15,7 @@ from operations.forms.board import BoardAddress, CoverForm, MoveForm
 from operations.models import Machine
 from operations.queries import staffing
 from operations.queries.calendar import DAY, Calendar
+from operations.queries.presence import Terms
 from operations.services import cover as covers
 from operations.views.assignments import assignable, assignment_or_404
 from personnel.queries.staff import named
@@ -29,6 +30,7 @@ def cover(request: Request, machine_id: int) -> HttpResponse:
     slot, replaced = calendar.slot(address.shown_day, address.shown_shift), None
     if "replaces" in address.values:
         replaced = assignment_or_404(request, address.values["replaces"])
+    terms = Terms.of(calendar, slot, request.access)
     code = request.GET.get("person", "")[:300]
     chosen = named(people, code, 1) if code else []
     last_day = min(staffing.gap_ends_on(slot, replaced), slot.day + covers.LONGEST_COVER - DAY)
@@ -62,7 +64,7 @@ def cover(request: Request, machine_id: int) -> HttpResponse:
         button=_("Confirm the cover"),
         back=address.url,
         template="operations/cover.html",
-        free=[] if chosen else staffing.free_people(slot, request.access, SUGGESTIONS),
+        free=[] if chosen else staffing.free_people(terms, request.access),
     )
 
 
@@ -94,7 +96,7 @@ def move(request: Request, assignment_id: int) -> HttpResponse:
     crew = assignment.person.membership_set.covering(first_day).first()
     shift = assignment.shift or calendar.shift_of(crew.crew_id if crew else None, first_day)
     slot = calendar.slot(first_day, shift or address.shown_shift)
-    short = staffing.machines_on(calendar, slot, request.access).filter(staffing.is_short(slot))
+    short = staffing.short_machines(Terms.of(calendar, slot, request.access))
     return form_page(
         request,
         form,

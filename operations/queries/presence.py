@@ -1,0 +1,197 @@
+"""Who is on a shift, as filters that the database applies, so that every count of it agrees."""
+
+from collections.abc import Callable
+from datetime import date, datetime
+from typing import Any, NamedTuple, TypeVar
+
+from django.db.models import (
+    Case,
+    Exists,
+    F,
+    Func,
+    IntegerField,
+    OuterRef,
+    Q,
+    QuerySet,
+    Subquery,
+    When,
+)
+from django.db.models.expressions import ExpressionList
+from django.db.models.lookups import Exact
+
+from accounts.permissions import Scope
+from accounts.policy.access import Access
+from config.prepared import prepared
+from config.values import LATEST_DATE
+from operations.models import (
+    Assignment,
+    Machine,
+    MachineHistory,
+    MachineState,
+    Membership,
+    MissedShift,
+)
+from operations.queries.calendar import Calendar, Slot
+from personnel.models import Absence, Person, Termination
+
+T = TypeVar("T")
+
+USABLE = [state for state in MachineState if state.needs_people]
+STOPPED = [state for state in MachineState if not state.takes_people]
+
+
+class Reach(NamedTuple):
+    """A scope as plain values, which a prepared query can take. An id of 0 matches nobody."""
+
+    is_everyone: bool
+    area_id: int
+    person_id: int
+
+    @classmethod
+    def of(cls, access: Access, code: str) -> "Reach":
+        scope = access.scope(code)
+        area_id = access.area_id if scope == Scope.AREA else None
+        person_id = access.person_id if scope == Scope.OWN else None
+        return cls(scope == Scope.ALL, area_id or 0, person_id or 0)
+
+    def people(self, via: str = "") -> Q:
+        prefix = f"{via}__" if via else ""
+        mine = Q((f"{prefix}area", self.area_id)) | Q((f"{prefix}pk", self.person_id))
+        return holds(self.is_everyone) | mine
+
+
+class Terms(NamedTuple):
+    """A shift and its reader, likewise."""
+
+    day: date
+    shift_id: int
+    crew_ids: list[int]
+    resting_crew_ids: list[int]
+    has_gaps: bool
+    is_over: bool
+    ends_at: datetime
+    # Someone whose hire date is later than this has not started.
+    started_by: date
+    today: date
+    reader_id: int
+    # Those whose booked termination the reader may know of, as the parts of a `Reach`.
+    knows_everyone: bool
+    knows_area_id: int
+
+    @classmethod
+    def of(cls, calendar: Calendar, slot: Slot, access: Access) -> "Terms":
+        knows = Reach.of(access, "employees:delete")
+        return cls(
+            day=slot.day,
+            shift_id=slot.shift.pk,
+            crew_ids=[crew.pk for crew in slot.crews] or [0],
+            resting_crew_ids=slot.resting_crew_ids or [0],
+            has_gaps=slot.has_gaps,
+            is_over=slot.ends_at <= calendar.now,
+            ends_at=slot.ends_at,
+            # A rehire's date says nothing about the boards of their earlier period.
+            started_by=slot.day if slot.day >= calendar.work_day else LATEST_DATE,
+            today=access.day,
+            reader_id=access.person_id or 0,
+            knows_everyone=knows.is_everyone,
+            knows_area_id=knows.area_id,
+        )
+
+    def knows_of(self, via: str = "") -> Q:
+        """A filter for the people of whose termination, if they have one, the reader may know."""
+        prefix = f"{via}__" if via else ""
+        booked = Reach(self.knows_everyone, self.knows_area_id, 0).people(via)
+        others = booked & ~Q((f"{prefix}pk", self.reader_id))
+        return Q((f"{prefix}ends_on__lte", self.today)) | others
+
+
+def prepared_for_shift(build: Callable[..., QuerySet[Any, T]]) -> Callable[..., list[T]]:
+    """`prepared`, for a query whose first argument is a `Terms`."""
+    count = len(Terms._fields)
+    run = prepared(lambda *values: build(Terms(*values[:count]), *values[count:]))
+    return lambda terms, *others: run(*terms, *others)
+
+
+def holds(flag: bool) -> Q:
+    """A condition for the database to test, since a prepared query cannot look at its arguments."""
+    return Q(Exact(flag, True))
+
+
+def among(ids: list[int]) -> ExpressionList:
+    """For `__in` on a foreign key, which would try to convert each placeholder of a plain list."""
+    return ExpressionList(*ids, output_field=IntegerField())
+
+
+def in_crews(crew_ids: list[int], day: date, person: str = "person") -> Exists:
+    members = Membership.objects.covering(day).filter(crew__in=among(crew_ids))
+    return Exists(members.filter(person=OuterRef(person)))
+
+
+def on_shift(terms: Terms) -> QuerySet[Assignment]:
+    """The assignments that fall on a shift, whether or not their people are there."""
+    follows_crew = Q(shift=None) & in_crews(terms.crew_ids, terms.day)
+    return Assignment.objects.covering(terms.day).filter(Q(shift=terms.shift_id) | follows_crew)
+
+
+def off_the_staff(terms: Terms) -> Q:
+    """A filter for the assignments of those who have left or have not started."""
+    # Once a termination is recorded as begun, its assignments have ended anyway.
+    leaving = Termination.objects.filter(
+        terms.knows_of("employment__person"),
+        applied_at=None,
+        withdrawn_at=None,
+        effective_on__lte=terms.day,
+    )
+    starting = Person.objects.filter(hired_on__gt=terms.started_by)
+    return Q(person__in=leaving.values("employment__person")) | Q(person__in=starting.values("pk"))
+
+
+def at_rest(terms: Terms) -> Q:
+    """A filter for assignments. One made for a single day is meant to be worked, rest day or no."""
+    lasts = Q(is_permanent=True) | Q(last_day__gt=F("first_day"))
+    return lasts & in_crews(terms.resting_crew_ids, terms.day)
+
+
+def loans_on(day: date) -> QuerySet[Assignment]:
+    return Assignment.objects.filter(
+        is_loan=True, is_cancelled=False, first_day__lte=day, last_day__gte=day
+    )
+
+
+def marks_on(terms: Terms) -> QuerySet[MissedShift]:
+    return MissedShift.objects.filter(day=terms.day, shift=terms.shift_id, settled_at=None)
+
+
+def at_work(terms: Terms) -> QuerySet[Assignment]:
+    """The assignments of a shift whose people are there."""
+    return on_shift(terms).exclude(
+        Q(person__in=Absence.objects.covering(terms.day).values("person"))
+        | Q(person__in=marks_on(terms).values("person"))
+        | Q(is_permanent=True, person__in=loans_on(terms.day).values("person"))
+        | off_the_staff(terms)
+        | at_rest(terms)
+    )
+
+
+def machines_on(terms: Terms) -> QuerySet[Machine]:
+    """Every machine, with the aliases `state_then` and `present` (how many are at work on it).
+
+    `state_then` is None for a machine that had not been added when the shift ended.
+    """
+    history = MachineHistory.objects.filter(machine=OuterRef("pk"), recorded_at__lt=terms.ends_at)
+    last_state = Subquery(history.order_by("-pk").values("state")[:1])
+    people = at_work(terms).filter(machine=OuterRef("pk"))
+    return Machine.objects.alias(
+        state_then=Case(When(holds(terms.is_over), then=last_state), default=F("state")),
+        present=Subquery(people.values(n=count_of("person"))),
+    )
+
+
+def is_short(terms: Terms) -> Q:
+    """A filter for `machines_on`."""
+    return holds(terms.has_gaps) & Q(state_then__in=USABLE) & Q(people_needed__gt=F("present"))
+
+
+def count_of(field: str) -> Func:
+    """COUNT with no GROUP BY, for a subquery."""
+    return Func(field, function="COUNT", output_field=IntegerField())
