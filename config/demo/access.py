@@ -2,9 +2,13 @@
 
 from functools import partial
 
+from django.conf import settings
+
+from accounts.acts import acting
 from accounts.models import Account, Login, Role
-from accounts.services import grants, logins, reviews
-from audit.actor import Actor, Reason
+from accounts.services import grants, logins, reviews, signin
+from audit.actions import Routine
+from audit.actor import Actor, Channel, Reason
 from config.demo import plant, staff
 from config.demo.roster import MAINSTAYS, Worker
 from config.demo.script import YEAR, Script
@@ -41,13 +45,22 @@ def _sign_ins(script: Script) -> None:
             script.at(script.ago(days_ago), script.random.uniform(7, 9), worker, _sign_in)
     # Someone who signed in during an absence that HR entered days later.
     first_day, last_day = script.ago(24), script.ago(22)
-    late = next(
-        (w for w in script.roster.workers[MAINSTAYS:] if w.claim(first_day, last_day)), None
-    )
-    if late:
+    others = script.roster.workers[MAINSTAYS:]
+    if late := next((w for w in others if w.claim(first_day, last_day)), None):
         script.at(script.ago(23), 10, late, _sign_in)
         record = partial(staff.record_absence, late, "Enfermedad", first_day, last_day, "Migraña")
         script.at(script.ago(19), 11, script.lead("rrhh"), record)
+    yesterday = script.ago(1)
+    if forgetful := next((w for w in others if w.claim(yesterday, script.today)), None):
+        terminal = Actor(channel=Channel.PAGE, address="192.168.10.12")
+        script.at(yesterday, 14.8, terminal, partial(_forget_password, forgetful))
+
+
+def _forget_password(worker: Worker, visitor: Actor) -> None:
+    with acting(visitor, routine=Routine.SIGN_IN) as act:
+        account = Account.objects.get(pk=worker.account_id)
+        for _attempt in range(settings.GAFETE_LOCKOUT_FAILURES):
+            signin.accept_try(act, account, is_right=False)
 
 
 def _sign_in(actor: Actor) -> None:

@@ -13,6 +13,8 @@ from config.demo.plant import Job, Station
 from config.values import fold
 
 LEAVERS = 0.12
+# The share of the jobs away from the machines that were created during the year.
+NEW_JOBS = 0.2
 # Terminating takes an act for each person. Leavers past this many arrive as records of the past.
 MOST_TERMINATIONS = 200
 # The first few workers are the spares and supervisors on whom the script relies.
@@ -83,10 +85,16 @@ def draw(
     leavers = int((size - len(leads)) * LEAVERS)
     workers = [veteran(job) for job in plant.jobs(stations, size - len(leads) - leavers)]
     leaving = random.sample(workers[MAINSTAYS:], leavers)
+    for worker in workers[MAINSTAYS:]:
+        if not worker.job.machine and random.random() < NEW_JOBS:
+            worker.hired_on = _monday_of(today - timedelta(days=random.randint(3, 350)))
     for leaver in leaving:
+        leaver.hired_on = min(leaver.hired_on, today - timedelta(days=random.randint(380, 900)))
         leaver.left_on = today - timedelta(days=random.randint(10, 355))
-        next_monday = leaver.left_on + timedelta(days=7 - leaver.left_on.weekday())
-        workers.append(Worker(next(codes), *names.full_name(random), leaver.job, next_monday))
+        # A machine cannot wait for its operator. Other jobs stay vacant for some weeks.
+        vacancy = timedelta(days=7 if leaver.job.machine else random.randint(7, 70))
+        hired_on = _monday_of(min(leaver.left_on + vacancy, today - timedelta(days=3)))
+        workers.append(Worker(next(codes), *names.full_name(random), leaver.job, hired_on))
     archived = leaving[MOST_TERMINATIONS:]
     gone = set(archived)
     return Roster(leads, [worker for worker in workers if worker not in gone], archived)
@@ -95,6 +103,10 @@ def draw(
 def free_code(wanted: str, taken: Container[str]) -> str:
     candidates = (f"{wanted}{n if n > 1 else ''}" for n in count(1))
     return next(code for code in candidates if code not in taken)
+
+
+def _monday_of(day: date) -> date:
+    return day - timedelta(days=day.weekday())
 
 
 def _codes(digits: int, taken: Container[str]) -> Iterator[str]:

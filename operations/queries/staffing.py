@@ -50,9 +50,9 @@ def uncovered_machines(access: Access, calendar: Calendar) -> QuerySet[Machine]:
     return short_machines(Terms.of(calendar, calendar.slot(*calendar.current), access))
 
 
-def count_uncovered(access: Access, calendar: Calendar) -> int:
-    """`uncovered_machines(...).count()`, without the cost of building that query."""
-    terms = Terms.of(calendar, calendar.slot(*calendar.current), access)
+def count_uncovered(calendar: Calendar) -> int:
+    """How many usable machines are short of people on the current shift."""
+    terms = Terms.of(calendar, calendar.slot(*calendar.current), Access(day=calendar.today))
     return int(_count_short(terms)[0]) if terms.has_gaps else 0
 
 

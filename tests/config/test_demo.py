@@ -1,0 +1,79 @@
+from datetime import date
+from io import StringIO
+from random import Random
+
+import pytest
+from django.core.management import CommandError, call_command
+
+from accounts.models import Account, Grant, Review, Role
+from audit.models import Entry
+from config.demo import plant, roster
+from operations.queries.staffing import count_uncovered
+from personnel.models import Person
+from tests import cast
+from tests.operations import floor
+
+
+def demo(size):
+    """Each printed role's username and password."""
+    call_command("demo", people=size, stdout=(out := StringIO()))
+    rows = [line.rsplit(maxsplit=2) for line in out.getvalue().splitlines()[3:]]
+    return {role: (username, password) for role, username, password in rows}
+
+
+def test_it_builds_a_year_on_a_bootstrapped_install_and_only_once(admin):
+    first = Entry.objects.count()
+
+    logins = demo(30)
+
+    assert set(logins) == set(Role.objects.values_list("name", flat=True))
+    for role, (username, password) in logins.items():
+        client, _response = cast.try_sign_in(username, password)
+        assert client.get("/me/").wsgi_request.access.principal_role == role
+    assert cast.try_sign_in("admin")[1].status_code == 302
+    assert Person.objects.filter(is_technical=False).count() == 30
+    moments = list(Entry.objects.filter(pk__gt=first).order_by("pk").values_list("at", flat=True))
+    assert moments == sorted(moments)
+    assert (moments[-1] - moments[0]).days >= 364
+    assert {"TERMINATED", "ABSENCE_RECORDED", "SPECIAL_GIVEN", "LOCKED"} <= set(cast.events())
+    assert Grant.objects.filter(lent_from__isnull=False).exists()
+    assert [bool(review.closed_at) for review in Review.objects.order_by("pk")] == [True, False]
+    call_command("verify_audit", stdout=StringIO())
+    with pytest.raises(CommandError, match="ya tiene personal"):
+        demo(30)
+
+
+@pytest.mark.parametrize("size", [0, -5, 9, 10**9])
+def test_an_impossible_size_is_refused(db, size):
+    with pytest.raises(CommandError, match="--people"):
+        demo(size)
+    assert not Account.objects.exists()
+
+
+def test_the_roster_is_seeded_and_the_plant_grows_with_it():
+    def names():
+        drawn = roster.draw(Random(1), 3000, plant.stations(3000), floor.TUESDAY, {"00001"})
+        return [(w.code, w.last_name, w.left_on) for w in [*drawn.workers, *drawn.archived]]
+
+    assert names() == names()
+    assert len({code for code, *_rest in names()} - {"00001"}) == 3000 - len(plant.LEADS)
+    assert [len(plant.stations(size)) for size in (50, 300, 3000)] == [23, 23, 230]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("size", "day", "hour"),
+    [
+        (300, floor.TUESDAY, 10),
+        (300, date(2027, 1, 1), 2),
+        (10, date(2028, 2, 28), 0),
+        (2000, date(2027, 7, 5), 23),
+    ],
+)
+def test_it_works_at_any_size_and_hour_and_leaves_a_few_gaps(db, size, day, hour):
+    with cast.on(day, hour):
+        demo(size)
+
+        assert Person.objects.filter(is_technical=False).count() == size
+        if size >= plant.BASE_SIZE:
+            assert 2 <= count_uncovered(floor.calendar()) <= len(plant.stations(size)) / 3

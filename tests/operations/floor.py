@@ -1,0 +1,100 @@
+"""Builds a small plant through the services, and reads its board as a user would."""
+
+import re
+from datetime import date
+
+from django.utils import timezone
+from django.utils.html import strip_tags
+
+from accounts.policy.access import Access
+from operations.models import Crew, Process, Shift, Trade
+from operations.queries.board import board_for
+from operations.queries.calendar import Calendar
+from operations.queries.presence import Terms
+from operations.services import assignments, catalogues, machines, members
+from operations.services.assignments import Order
+from tests import cast
+
+TUESDAY = date(2027, 3, 2)
+
+
+def calendar():
+    return Calendar(timezone.now())
+
+
+def shift(name):
+    return Shift.objects.get(name=name)
+
+
+def crew(name):
+    return Crew.objects.get(name=name)
+
+
+def process(name="Telares"):
+    return Process.objects.filter(name=name).first() or catalogues.save(
+        cast.system(), model=Process, fields={"name": name}
+    )
+
+
+def machine(code, process_name="Telares", **fields):
+    fields = {"code": code, "name": f"Máquina {code}", **fields}
+    return machines.add_machine(
+        cast.system(), fields={"process_id": process(process_name).pk, **fields}
+    )
+
+
+def set_state(machine, state):
+    machines.set_state(cast.system(), machine_id=machine.pk, state=state, why=cast.WHY)
+
+
+def join(people, crew_name, **options):
+    ids = [person.pk for person in people]
+    return members.set_crew(cast.system(), person_ids=ids, crew_id=crew(crew_name).pk, **options)
+
+
+def worker(first_name="Juan", last_name="Pérez", *, crew="Grupo A", trade=None, **fields):
+    [person] = cast.crowd(1, first_name=first_name, last_name=last_name, **fields)
+    if crew:
+        join([person], crew, first_day=cast.day(-30))
+    if trade:
+        trade_id = Trade.objects.get(name=trade).pk
+        members.set_trade(cast.system(), person_ids=[person.pk], trade_id=trade_id)
+    return person
+
+
+def assign(person, machine, shift_name=None, *, days=None, by=None, **fields):
+    """Permanent, unless `days` gives its first and last day as offsets from today."""
+    if days:
+        fields |= {"first_day": cast.day(days[0]), "last_day": cast.day(days[1])}
+    order = Order(
+        **{
+            "person_id": person.pk,
+            "process_id": machine.process_id,
+            "machine_id": machine.pk,
+            "shift_id": shift(shift_name).pk if shift_name else None,
+            "is_permanent": days is None,
+            **fields,
+        }
+    )
+    return assignments.assign(cast.actor(by) if by else cast.system(), order=order)
+
+
+def posts(offset=0, shift_name="T1"):
+    """The board's machines by code, for a reader who may see everything."""
+    dates, access = calendar(), Access.of_system(cast.day())
+    slot = dates.slot(cast.day(offset), shift(shift_name))
+    board = board_for(access, slot, Terms.of(dates, slot, access))
+    return {post.code: post for section in board.sections for post in section.posts}
+
+
+def working(machine, offset=0, shift_name="T1"):
+    """The given names of those at work on a machine."""
+    places = posts(offset, shift_name)[machine.code].places
+    return [place.name.split()[0] for place in places if place.is_present]
+
+
+def card(response, code):
+    """The text of a machine's card on a page of the board."""
+    cards = re.findall(r"<article.*?</article>", response.text, re.S)
+    [found] = [card for card in cards if f"<h3>{code} " in card]
+    return " ".join(strip_tags(found.replace("<", " <")).split())

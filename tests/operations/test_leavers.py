@@ -1,0 +1,136 @@
+import pytest
+from django.core.exceptions import ValidationError
+
+from audit.models import Entry
+from operations.models import Assignment, Membership, TradeHolding
+from operations.queries.staffing import count_uncovered
+from personnel.models import Termination
+from personnel.services import absences, expiry, terminations
+from tests import cast
+from tests.operations import floor
+
+
+@pytest.fixture
+def leaver(loom, printer):
+    person = floor.worker("Luis", "Lara", trade="Técnico")
+    floor.assign(person, loom, first_day=cast.day(-8))
+    floor.assign(person, printer, days=(8, 9))
+    return person
+
+
+def stints(person):
+    return [
+        list(
+            model.objects.filter(person=person)
+            .order_by("pk")
+            .values_list("last_day", "is_cancelled")
+        )
+        for model in (Assignment, Membership, TradeHolding)
+    ]
+
+
+def test_a_termination_ends_assignments_crew_and_trade_on_its_date(loom, leaver):
+    cast.terminate(leaver, -1)
+
+    ended = (cast.day(-2), False)
+    assert stints(leaver) == [[ended, (cast.day(9), True)], [ended], [(None, True)]]
+    assert floor.working(loom, -4, "T2") == ["Luis"]
+    assert floor.working(loom) == []
+
+
+def test_a_failure_halfway_rolls_everything_back(loom, leaver, monkeypatch):
+    before, entries = stints(leaver), Entry.objects.count()
+
+    def fail(*arguments):
+        assert stints(leaver) != before
+        raise OSError("The disk is full")
+
+    monkeypatch.setattr(absences, "end_for_leaver", fail)
+    with pytest.raises(OSError, match="disk"):
+        cast.terminate(leaver)
+
+    leaver.refresh_from_db()
+    assert (stints(leaver), Entry.objects.count()) == (before, entries)
+    assert (leaver.ends_on, Termination.objects.count()) == (None, 0)
+    assert floor.working(loom) == ["Luis"]
+
+
+def test_a_booked_termination_reaches_the_board_with_no_task(loom, leaver, supervisor):
+    cast.terminate(leaver, 2)
+    assert count_uncovered(floor.calendar()) == 1
+
+    with cast.on(cast.day(2)):
+        client = cast.browser_of(supervisor)
+        assert count_uncovered(floor.calendar()) == 2
+        for url in ("/board/", f"/machines/{loom.pk}/", f"/crews/{floor.crew('Grupo A').pk}/"):
+            assert "Luis" not in client.get(url).text
+        tab = client.get(f"/people/{leaver.pk}/operations/").context
+        assert (list(tab["assignments"]), tab["crew"]) == ([], None)
+        assert tab["past"][0].last_day == tab["crews"][0].last_day == cast.day(-1)
+        assert stints(leaver)[1] == [(None, False)]
+
+        expiry.expire_absences(cast.system())
+        assert stints(leaver)[1] == [(cast.day(-1), False)]
+
+
+def test_a_booked_termination_is_secret_on_coming_boards(loom, leaver, supervisor, hr):
+    cast.terminate(leaver, 2)
+    boss, clerk = cast.browser_of(supervisor), cast.browser_of(hr)
+
+    for url in (f"/board/?day={cast.day(3)}&shift=T1", f"/board/week/?day={cast.day(7)}"):
+        assert "Luis" in boss.get(url).text
+        assert "Luis" not in clerk.get(url).text
+    leaver.refresh_from_db()
+    assert leaver.version == 1
+
+
+def test_an_assignment_made_in_ignorance_of_a_termination_ends_with_it(
+    loom, helper, supervisor, hr
+):
+    cast.terminate(helper, 2)
+
+    with pytest.raises(ValidationError, match="estado Baja"):
+        floor.assign(helper, loom, days=(3, 4), by=hr)
+    made = floor.assign(helper, loom, days=(3, 4), by=supervisor)
+
+    with cast.on(cast.day(3)):
+        assert floor.working(loom) == []
+        expiry.expire_absences(cast.system())
+    made.refresh_from_db()
+    assert made.is_cancelled
+
+
+def test_whoever_works_through_a_day_finishes_its_night_shift(loom):
+    night_worker = floor.worker("Noé", crew="Grupo C")
+    floor.assign(night_worker, loom)
+    cast.terminate(night_worker, works_through=True)
+
+    with cast.on(cast.day(1), 2):
+        assert (floor.working(loom, -1, "T3"), floor.working(loom, 0, "T3")) == (["Noé"], [])
+
+
+def test_voiding_gives_back_what_was_ended(loom, leaver):
+    before = stints(leaver)
+    cast.terminate(leaver)
+
+    terminations.void_termination(cast.system(), person_id=leaver.pk, why=cast.WHY)
+
+    assert stints(leaver) == before
+    assert floor.working(loom) == ["Luis"]
+
+
+def test_nothing_returns_with_a_rehire_even_if_the_task_never_ran(loom, leaver):
+    cast.terminate(leaver, 1)
+
+    with cast.on(cast.day(2)):
+        terminations.rehire(cast.system(), person_id=leaver.pk, hired_on=cast.day(1), why=cast.WHY)
+
+        assert (floor.working(loom, -2), floor.working(loom, 1)) == (["Luis"], [])
+        assert not Membership.objects.unexpired(cast.day()).exists()
+
+
+def test_the_confirmation_lists_assignments_and_crew(leaver, hr):
+    page = cast.browser_of(hr).get(f"/people/{leaver.pk}/terminate/")
+
+    assert "Asignaciones: 2" in page.text
+    assert "Su lugar en Grupo A" in page.text
