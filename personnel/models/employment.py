@@ -14,14 +14,16 @@ class EmploymentQuerySet(models.QuerySet["Employment"]):
         """The periods that reports count, with `ends_on`, `left_on` and `is_voluntary`."""
         return (
             self.alias(
-                end=FilteredRelation("terminations", condition=Q(terminations__withdrawn_at=None))
+                ending=FilteredRelation(
+                    "terminations", condition=Q(terminations__withdrawn_at=None)
+                )
             )
             .annotate(
-                ends_on=F("end__effective_on"),
-                left_on=F("end__left_on"),
-                is_voluntary=F("end__is_voluntary"),
+                ends_on=F("ending__effective_on"),
+                left_on=F("ending__left_on"),
+                is_voluntary=F("ending__is_voluntary"),
             )
-            .filter(Q(end__id=None) | Q(end__is_annulment=False), person__is_technical=False)
+            .filter(Q(ending__id=None) | Q(ending__is_annulment=False), person__is_technical=False)
         )
 
 
