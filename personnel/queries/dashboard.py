@@ -15,7 +15,7 @@ from accounts.permissions import SCOPE_WIDTH, Scope
 from accounts.policy.access import Access
 from accounts.queries.accounts import EXPIRY_NOTICE_DAYS, accounts_for
 from operations.queries.calendar import Calendar
-from operations.queries.staffing import open_marks, uncovered_machines
+from operations.queries.staffing import count_uncovered, open_marks
 from personnel.models import AbsenceKind, Person, Status
 from personnel.queries.absences import absences_for
 from personnel.queries.listings import Listing, count_each, listing
@@ -94,7 +94,7 @@ def dashboard_for(access: Access, now: datetime) -> Dashboard:
         )
 
     names = "person__first_name", "person__last_name"
-    may_add_staff = access.allows("employees:create", "employees:import")
+    may_add_staff = Scope.ALL in map(access.scope, ("employees:create", "employees:import"))
     return Dashboard(
         to_do=to_do,
         statuses=[figure for figure in statuses if figure.key != Status.TERMINATED],
@@ -128,7 +128,7 @@ def _floor(access: Access, now: datetime) -> Iterator[Figure]:
             {"show": "gaps"},
             _("Short of people on shift %(shift)s") % {"shift": calendar.current[1]},
             is_urgent=True,
-            count=uncovered_machines(access, calendar).count(),
+            count=count_uncovered(calendar),
         )
 
 
