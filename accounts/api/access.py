@@ -28,7 +28,6 @@ from config.api.inputs import (
     PathId,
     RequiredReason,
     UrlId,
-    check_repeated_id,
     parsing,
 )
 from config.api.routes import Routes
@@ -59,17 +58,13 @@ class Question(BaseModel):
     )
 
 
-class AboutAnAccount(Change):
-    account_id: Id | None = Field(None, alias="usuario_id")
-
-
-class RoleGrant(AboutAnAccount):
+class RoleGrant(Change):
     role_id: Id = Field(alias="id_rol")
     is_principal: StrictBool = Field(False, alias="es_principal")
     last_day: Day | None = Field(None, alias="fecha_expiracion")
 
 
-class SpecialGrant(AboutAnAccount):
+class SpecialGrant(Change):
     code: str = Field(alias="codigo")
     is_granted: StrictBool = Field(True, alias="concedido")
     scope: Scope = Field(Scope.ALL, alias="alcance")
@@ -200,7 +195,6 @@ def user_permissions(request: Request, account_id: PathId) -> One[Holdings]:
 def add_user_role(request: Request, account_id: PathId, body: RoleGrant) -> Written[User]:
     """Give one more role."""
     account = account_or_404(request, account_id, "users:assign_roles")
-    check_repeated_id("account", body.account_id, account_id)
     grants.add_role(
         caller(request),
         account_id=account_id,
@@ -229,7 +223,6 @@ def set_special(request: Request, account_id: PathId, body: SpecialGrant) -> Wri
     `razon` is the change reason.
     """
     account_or_404(request, account_id, "users:grant")
-    check_repeated_id("account", body.account_id, account_id)
     grant = grants.set_special(
         caller(request),
         account_id=account_id,

@@ -26,7 +26,6 @@ from config.api.inputs import (
     Id,
     PathId,
     UrlId,
-    check_repeated_id,
 )
 from config.api.lists import Window, short_list
 from config.api.routes import Routes
@@ -52,15 +51,6 @@ CodeItems = Annotated[list[Id | str | ScopedCode], Field(max_length=MOST_ITEMS)]
 _CODES_KEY = AliasChoices("permisos", "permissions")
 
 
-class AboutARole(Change):
-    id: Id | None = None
-    role_id: Id | None = Field(None, alias="id_rol")
-
-    def check_is_about(self, role_id: int) -> None:
-        check_repeated_id("id", self.id, role_id)
-        check_repeated_id("role", self.role_id, role_id)
-
-
 class RoleDetails(Change):
     clearable = ("descripcion", "id_puesto")
 
@@ -81,12 +71,12 @@ class NewRole(RoleDetails):
     level: StrictInt = Field(alias="nivel_acceso", description="From 1 to 100.")
 
 
-class RoleChanges(RoleDetails, AboutARole):
+class RoleChanges(RoleDetails):
     name: str | None = Field(None, alias="nombre")
     level: StrictInt | None = Field(None, alias="nivel_acceso")
 
 
-class RoleCodes(AboutARole):
+class RoleCodes(Change):
     codes: CodeItems = Field(alias="permisos", validation_alias=_CODES_KEY)
     replaces: StrictBool = Field(False, alias="reemplazar")
 
@@ -148,7 +138,6 @@ def update_role(request: Request, role_id: PathId, body: RoleChanges) -> Written
 
     `permisos` replaces its codes.
     """
-    body.check_is_about(role_id)
     role = roles.update_role(
         caller(request), role_id=role_id, fields=body.role_fields, why=body.why
     )
@@ -165,7 +154,6 @@ def retire_role(request: Request, role_id: PathId, body: Change = ROUTINE) -> Wr
 @routes.add("POST", "/roles/{int:id}/permisos", needs("roles:update"))
 def set_role_codes(request: Request, role_id: PathId, body: RoleCodes) -> Written[RoleRecord]:
     """Add codes to a role, or with `reemplazar` replace them all."""
-    body.check_is_about(role_id)
     actor, codes = caller(request), _scopes_by_code(body.codes)
     if body.replaces:
         role = roles.update_role(actor, role_id=role_id, fields={"codes": codes}, why=body.why)

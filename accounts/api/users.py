@@ -18,7 +18,7 @@ from accounts.services import account_updates, accounts, credentials, opening
 from accounts.services.accounts import AccountFields
 from config.api.callers import caller
 from config.api.envelope import One, Written, one, written
-from config.api.inputs import MOST_ITEMS, ROUTINE, Change, Id, PathId, check_repeated_id
+from config.api.inputs import MOST_ITEMS, ROUTINE, Change, Id, PathId
 from config.api.lists import Listed, Window, long_list
 from config.api.routes import Routes
 from config.api.subjects import account_or_404
@@ -43,10 +43,6 @@ class UserFields(Change):
     phone: str | None = Field(None, alias="telefono")
     person_id: Id | None = Field(None, alias="persona_id")
     role_ids: list[Id] | None = Field(None, alias="roles", max_length=MOST_ITEMS)
-
-
-class UserChanges(UserFields):
-    id: Id | None = None
 
 
 class Toggle(Change):
@@ -119,13 +115,12 @@ def create_user(request: Request, body: UserFields) -> Written[NewUser]:
 
 
 @routes.add("PUT", "/usuarios/{int:id}", needs("users:update"), more_keys=ROLE_KEYS)
-def update_user(request: Request, account_id: PathId, body: UserChanges) -> Written[User]:
+def update_user(request: Request, account_id: PathId, body: UserFields) -> Written[User]:
     """Edit an account.
 
     `roles` replaces those in force, which also needs `users:assign_roles`. It is one transaction.
     """
     account_or_404(request, account_id, "users:update")
-    check_repeated_id("id", body.id, account_id)
     account = account_updates.update_with_roles(
         caller(request),
         account_id=account_id,

@@ -84,7 +84,8 @@ def _sign_in_refused(refusal: SignInRefused) -> HttpResponse:
 
 def _unparsed(request: HttpRequest, error: ninja.errors.ValidationError) -> HttpResponse:
     first_of_each: dict[str | None, ValidationError] = {}
-    for problem in error.errors:
+    # Of the shapes that a value could have had, the one that it came closest to explains best.
+    for problem in sorted(error.errors, key=lambda problem: -len(problem["loc"])):
         source, *place = problem["loc"]
         if source == "path":
             return not_found()

@@ -128,11 +128,6 @@ def keys_of(inputs: Iterable[object]) -> dict[str, str]:
     return keys
 
 
-def check_repeated_id(field: str, in_body: int | None, in_path: int) -> None:
-    if in_body not in (None, in_path):
-        raise values.invalid(field, _("It does not match the id in the path."), "id_mismatch")
-
-
 class FilterParser(Parser):
     def parse_querydict(
         self, data: MultiValueDict, list_fields: list[str], request: HttpRequest

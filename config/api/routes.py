@@ -12,6 +12,7 @@ from ninja import Router
 from config.api.callers import BearerToken, TokenCookie
 from config.api.errors import rejected
 from config.api.inputs import keys_of
+from config.api.repeated_ids import check_repeated_ids, repeating_keys
 from config.web.guards import Guard
 from config.web.requests import Request
 
@@ -46,10 +47,15 @@ class Routes:
         failures = [400, 401, 403]
         failures += [404] * ("{" in path) + [413] * (method != "GET") + [429] * may_throttle
         doors = [door(guard, is_always_open=is_always_open) for door in (BearerToken, TokenCookie)]
+        repeating = repeating_keys(path)
 
         def register(view: View) -> View:
             @wraps(view)
             def answer(request: Request, **inputs: Any) -> Any:
+                try:
+                    check_repeated_ids(request, repeating)
+                except ValidationError as error:
+                    return rejected(error, {key: key for key in repeating})
                 try:
                     return view(request, **inputs)
                 except ValidationError as error:

@@ -11,7 +11,7 @@ from typing_extensions import TypedDict
 
 from config.api.callers import caller
 from config.api.envelope import Named, One, Written, one, written
-from config.api.inputs import Change, Day, Id, PathId, UrlId, check_repeated_id
+from config.api.inputs import Change, Day, Id, PathId, UrlId
 from config.api.lists import Listed, Sent, Window, in_batches, sent, short_list
 from config.api.routes import Routes
 from config.web.guards import needs
@@ -40,7 +40,6 @@ class MembershipChange(Change):
 
 
 class NewMember(MembershipChange):
-    crew_id: Id | None = Field(None, alias="grupo_id")
     person_id: Id = Field(alias="persona_id")
 
 
@@ -81,7 +80,6 @@ def get_crew(request: Request, crew_id: PathId, filters: Query[OnDay]) -> Sent[O
 def add_member(request: Request, crew_id: PathId, body: NewMember) -> Sent[Written[CrewRecord]]:
     """Put a person in a crew. They leave any other."""
     crew = get_object_or_404(Crew, pk=crew_id)
-    check_repeated_id("crew", body.crew_id, crew_id)
     set_crew(
         caller(request),
         person_ids=[body.person_id],

@@ -8,7 +8,7 @@ from pydantic import Field
 
 from config.api.callers import caller
 from config.api.envelope import Identified, Many, Named, Written, written
-from config.api.inputs import Change, ExplainedChange, Id, PathId, UrlId, check_repeated_id
+from config.api.inputs import Change, ExplainedChange, Id, PathId, UrlId
 from config.api.lists import Listed, Window, long_list, short_list
 from config.api.routes import Routes
 from config.web.guards import needs
@@ -36,7 +36,6 @@ class NewMachine(Change):
 
 
 class NewState(ExplainedChange):
-    id: Id | None = None
     state: MachineState = Field(alias="estado")
 
 
@@ -81,7 +80,6 @@ def set_machine_state(
     request: Request, machine_id: PathId, body: NewState
 ) -> Written[MachineRecord]:
     """Change a machine's state."""
-    check_repeated_id("id", body.id, machine_id)
     state = body.state
     machine = machines.set_state(
         caller(request), machine_id=machine_id, state=state.value, why=body.why

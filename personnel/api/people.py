@@ -9,7 +9,7 @@ from accounts.api.users import TemporaryPassword
 from accounts.models import Role
 from config.api.callers import caller, refuse
 from config.api.envelope import Named, One, Written, one, written
-from config.api.inputs import Change, Day, ExplainedChange, Id, PathId, UrlId, check_repeated_id
+from config.api.inputs import Change, Day, ExplainedChange, Id, PathId, UrlId
 from config.api.lists import Listed, Window, long_list
 from config.api.routes import PERSON, STAFF, Routes
 from config.web.guards import needs
@@ -47,7 +47,6 @@ class NewPerson(Change):
 class PersonChanges(ExplainedChange):
     clearable = ("email", "telefono")
 
-    id: Id | None = None
     version: StrictInt | None = Field(None, description="The change is refused if it is stale.")
     first_name: str | None = Field(None, alias="nombre")
     last_name: str | None = Field(None, alias="apellido")
@@ -146,7 +145,6 @@ def update_person(
     if update.code not in request.access:
         raise refuse(request, update.code)
     person_or_404(request, person_id, update.code)
-    check_repeated_id("id", body.id, person_id)
     notice = status_updates.update_person(
         caller(request),
         person_id=person_id,

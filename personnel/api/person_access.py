@@ -11,7 +11,7 @@ from accounts.policy.access import access_of
 from accounts.services import accounts, grants, opening
 from config.api.callers import caller
 from config.api.envelope import Named, Written, written
-from config.api.inputs import ROUTINE, Change, ExplainedChange, Id, PathId, check_repeated_id
+from config.api.inputs import ROUTINE, Change, ExplainedChange, Id, PathId
 from config.api.routes import PERSON, Routes
 from config.api.subjects import account_of_person
 from config.web.guards import needs
@@ -31,7 +31,6 @@ class AccessSwitch(Change):
 
 
 class Sync(Change):
-    person_id: Id | None = Field(None, alias="empleado_id")
     may_open: StrictBool = Field(True, alias="crear_usuario")
     apply_position_role: StrictBool = Field(False, alias="asignar_rol_automatico")
     temporary_password: str | None = Field(None, alias="password_temporal")
@@ -88,7 +87,6 @@ def toggle_access(request: Request, person_id: PathId, body: AccessSwitch) -> Wr
 def sync_account(request: Request, person_id: PathId, body: Sync = PLAIN_SYNC) -> Written[Synced]:
     """Link the account that has a person's e-mail, or else open one."""
     access, person = request.access, person_or_404(request, person_id, "users:create")
-    check_repeated_id("person", body.person_id, person_id)
     result = opening.sync_account(
         caller(request),
         person_id=person_id,

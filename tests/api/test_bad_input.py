@@ -3,6 +3,7 @@
 import pytest
 
 from audit.models import Entry
+from tests import cast
 from tests.api.client import STAFF, Api, api_of, new_person
 
 BAD_VALUES = {
@@ -46,6 +47,19 @@ def test_bad_filters_are_named(as_hr):
         "hasta",
     }
     assert as_hr.get(STAFF, q="\0zz").data == as_hr.get("/api/auditoria", usuario="\0").data == []
+
+
+def test_an_id_repeated_in_the_body_must_match_the_path(as_hr, maria):
+    role, user = cast.custom_role("Otro", []).pk, maria.account.pk
+
+    for path, key, right, body in (
+        (f"/api/roles/{role}/permisos", "id_rol", role, {"permisos": []}),
+        (f"/api/users/{user}/roles", "id_usuario", user, {"id_rol": role}),
+        (f"/api/empleados/{maria.pk}/sincronizar-usuario", "id_empleado", maria.pk, {}),
+        (f"{STAFF}/{maria.pk}/reset-password", "id", maria.pk, {}),
+    ):
+        assert as_hr.post(path, **body, **{key: right + 1}).bad_keys == {key}
+        assert as_hr.post(path, **body, **{key: right}).status == 200
 
 
 def test_404_405_and_413_use_the_envelope(as_hr):

@@ -19,13 +19,13 @@ def peak_memory_of(api, path):
 
 
 def test_eight_times_the_people_take_about_the_same_memory(as_admin, monkeypatch):
-    monkeypatch.setattr(lists, "BATCH_SIZE", 50)
-    cast.crowd(800)
+    monkeypatch.setattr(lists, "BATCH_SIZE", 25)
+    cast.crowd(400)
 
     for path in (STAFF, "/api/usuarios", "/api/auditoria"):
         as_admin.get(path, limit=1)  # The first request also fills caches.
-        few, few_bytes = peak_memory_of(as_admin, f"{path}?limit=100")
-        many, many_bytes = peak_memory_of(as_admin, f"{path}?limit=800")
+        few, few_bytes = peak_memory_of(as_admin, f"{path}?limit=50")
+        many, many_bytes = peak_memory_of(as_admin, f"{path}?limit=400")
 
         assert many_bytes > 7 * few_bytes
         assert many < 2 * few, path

@@ -68,7 +68,7 @@ def aim(case, things):
                 values[key] = things[THINGS[key]]
             elif key == "id" and values is case.path_parameters:
                 values[key] = things[THINGS[case.path.partition("/{id}")[0].rpartition("/")[2]]]
-            elif key in ("id", "version", "usuario_id", "empleado_id", "grupo_id"):
+            elif key == "version":
                 del values[key]
 
 
@@ -106,6 +106,7 @@ def test_no_input_gives_a_500_or_an_answer_off_the_schema(application, as_admin,
         assert all(statuses[method, status] for status in (200, 400, 404)), statuses
 
 
+@pytest.mark.slow
 @pytest.mark.browser
 def test_the_docs_page_calls_the_api_under_the_csp_and_asks_no_other_host(page, live_server):
     problems, asked = [], []
