@@ -1,11 +1,11 @@
 """The shapes of every answer."""
 
 import json
+from datetime import date
 from typing import Any, Generic, Literal, NotRequired, TypeVar
 
 from django.http import HttpRequest, HttpResponse
 from ninja.renderers import BaseRenderer
-from ninja.responses import NinjaJSONEncoder
 from typing_extensions import TypedDict  # pydantic refuses typing's before Python 3.12.
 
 T = TypeVar("T")
@@ -69,9 +69,14 @@ def failure(
 
 
 def encode(value: object) -> bytes:
-    text = json.dumps(value, cls=NinjaJSONEncoder, ensure_ascii=False, separators=(",", ":"))
+    text = json.dumps(value, default=_iso, ensure_ascii=False, separators=(",", ":"))
     # UTF-8 cannot hold a lone surrogate, but JSON's escape for it can.
     return text.encode(errors="backslashreplace")
+
+
+def _iso(moment: date) -> str:
+    # Django's encoder cuts microseconds, and `en` must be able to name an entry's exact moment.
+    return moment.isoformat()
 
 
 class Renderer(BaseRenderer):

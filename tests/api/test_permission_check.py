@@ -81,6 +81,13 @@ def test_a_past_moment_gets_the_answer_of_then(erp, maria):
             assert answer(moment).bad_keys == {"en"}
 
 
+def test_an_audit_entrys_time_is_the_first_moment_of_its_effect(erp, maria):
+    grants.set_special(system(), account_id=maria.account.pk, code="areas:read", why=cast.WHY)
+    moment = erp.get("/api/auditoria", limit=1).data[0]["fecha_hora"]
+
+    assert check(erp, maria.account, "areas:read", en=moment).data["permitido"] is True
+
+
 def test_a_check_makes_at_most_seven_queries(admin, maria, django_assert_max_num_queries):
     load_pack(system(), pack=read_pack("rrhh"))
     alias = Alias.objects.first().name
