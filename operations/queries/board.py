@@ -91,6 +91,10 @@ class Board:
     number: int
     pages: int
 
+    @property
+    def short_on_page(self) -> list[Post]:
+        return [post for section in self.sections for post in section.posts if post.lacking]
+
 
 class _Machine(NamedTuple):
     pk: int
