@@ -90,6 +90,7 @@ class ActiveRoleForm(Form):
     role = forms.TypedChoiceField(label=_("Work as"), coerce=int, empty_value=None, required=False)
 
     def __init__(self, *args: Any, access: Access, **kwargs: Any) -> None:
-        super().__init__(*args, initial={"role": access.picked_role_id}, **kwargs)
+        super().__init__(*args, **kwargs)
+        self.fields["role"].initial = access.picked_role_id
         choices = [("", _("All my roles")), *((r.role_id, r.role_name) for r in access.roles)]
         cast(forms.TypedChoiceField, self.fields["role"]).choices = choices

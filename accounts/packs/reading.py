@@ -2,7 +2,7 @@
 
 import re
 import tomllib
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -104,15 +104,9 @@ def _fill(pack: Pack, data: dict[str, Any], problems: Problems) -> None:
     _table(data, ("name", "modules", "codes", "aliases", "roles"))
     with problems.at("name"):
         pack.name = clean_name(_of_type(data.get("name", ""), str))
-    for name, read, found in (
-        ("modules", _module, pack.modules),
-        ("codes", _code, pack.codes),
-        ("aliases", _alias, pack.aliases),
-    ):
-        with problems.at(name):
-            for key, value in _of_type(data.get(name, {}), dict).items():
-                with problems.at(place_of(name, key)):
-                    found[key] = read(key, value)  # type: ignore[index]
+    pack.modules = _entries(data, "modules", _module, problems)
+    pack.codes = _entries(data, "codes", _code, problems)
+    pack.aliases = _entries(data, "aliases", _alias, problems)
     with problems.at("roles"):
         for number, value in enumerate(_of_type(data.get("roles", []), list), 1):
             with problems.at(place := f"roles[{number}]"):
@@ -120,6 +114,17 @@ def _fill(pack: Pack, data: dict[str, Any], problems: Problems) -> None:
                 if any(fold(other.name) == fold(role.name) for other in pack.roles):
                     raise ValidationError(_("That name is already in use."))
                 pack.roles.append(role)
+
+
+def _entries(
+    data: dict[str, Any], table: str, read: Callable[[str, object], T], problems: Problems
+) -> dict[str, T]:
+    found = {}
+    with problems.at(table):
+        for key, value in _of_type(data.get(table, {}), dict).items():
+            with problems.at(place_of(table, key)):
+                found[key] = read(key, value)
+    return found
 
 
 def _module(name: str, value: object) -> Labelled:

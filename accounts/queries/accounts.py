@@ -15,7 +15,7 @@ from personnel.models import Status
 
 EXPIRY_NOTICE_DAYS = 14
 
-_ORDERS = {
+_ORDERS: dict[str, F | Coalesce] = {
     "username": F("username_key"),
     "name": Coalesce("person__search_key", "search_key"),
     "last_login": F("last_login"),
