@@ -30,7 +30,7 @@ def text(name: str) -> str:
 
 
 def number(name: str, default: int, least: int = 0, most: int = 100_000) -> int:
-    value = text(name) or str(default)
+    value = "0" if text(name).lower() == "off" else text(name) or str(default)
     if not (value.isdecimal() and len(value) < 10 and least <= int(value) <= most):
         raise _bad(name, f"a whole number from {least} to {most}")
     return int(value)

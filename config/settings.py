@@ -24,8 +24,8 @@ GAFETE_SETUP_TOKEN = data_folder.secret(GAFETE_DATA_DIR, "GAFETE_SETUP_TOKEN")
 GAFETE_URL = env.origin("GAFETE_URL")
 GAFETE_TRUSTED_PROXIES = env.networks("GAFETE_TRUSTED_PROXIES")
 GAFETE_LOCKOUT_FAILURES = env.number("GAFETE_LOCKOUT_FAILURES", 5, least=1, most=1000)
-GAFETE_LOCKOUT_MINUTES = env.number("GAFETE_LOCKOUT_MINUTES", 0)
-GAFETE_LOGIN_FAILURES_PER_ADDRESS = env.number("GAFETE_LOGIN_FAILURES_PER_ADDRESS", 50)
+GAFETE_LOCKOUT_MINUTES = env.number("GAFETE_LOCKOUT_MINUTES", 0, most=10**7)
+GAFETE_LOGIN_FAILURES_PER_ADDRESS = env.number("GAFETE_LOGIN_FAILURES_PER_ADDRESS", 50, most=10**8)
 GAFETE_LOGIN_FAILURES_MINUTES = env.number("GAFETE_LOGIN_FAILURES_MINUTES", 5, least=1)
 GAFETE_LOGIN_FLOOR_MS = env.number("GAFETE_LOGIN_FLOOR_MS", 300)
 GAFETE_LOGIN_HOURS = env.number("GAFETE_LOGIN_HOURS", 8, least=1)
@@ -125,8 +125,10 @@ if _database["ENGINE"] == env.SQLITE:
         "transaction_mode": "IMMEDIATE",
         "timeout": 120,
         # Without recursive_triggers, INSERT OR REPLACE walks past the audit table's triggers.
+        # Without fullfsync, macOS leaves a commit in the disk's cache.
         "init_command": (
-            "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL; PRAGMA recursive_triggers=ON"
+            "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL; PRAGMA fullfsync=ON; "
+            "PRAGMA recursive_triggers=ON"
         ),
     }
 else:

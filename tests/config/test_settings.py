@@ -78,3 +78,15 @@ def test_the_deployment_checks_are_clean_with_an_https_address_from_a_dotenv_fil
     (plant.folder / ".env").write_text("GAFETE_URL=https://gafete.example.com\r\n", "utf-8-sig")
     result = plant.run("check", "--deploy", "--fail-level=WARNING")
     assert "no issues (0 silenced)" in result.stdout
+
+
+def test_sqlite_syncs_every_commit(plant):
+    pragma = "connection.cursor().execute('PRAGMA {}').fetchone()[0]"
+    asked = f"print({pragma.format('journal_mode')}, {pragma.format('synchronous')})"
+    assert plant.python(f"from django.db import connection; {asked}") == "wal 2"
+
+
+def test_pages_are_served_without_loading_the_api(plant):
+    loaded = "print('ninja' in sys.modules)"
+    probe = f"import sys, config.wsgi, django.urls as u; {loaded}; u.resolve('/api/docs'); {loaded}"
+    assert plant.python(probe).split() == ["False", "True"]
