@@ -9,7 +9,7 @@ from waitress.channel import HTTPChannel
 from waitress.parser import HTTPRequestParser
 from waitress.server import TcpWSGIServer, create_server
 
-from config.web.limits import largest_body
+from config.web.limits import MEGABYTE, largest_body
 
 # A sign-in holds its thread for a fixed time, and a whole shift signs in together.
 THREADS = 16
@@ -23,6 +23,8 @@ def server_on(listener: socket.socket) -> TcpWSGIServer:
         connection_limit=900,
         asyncore_use_poll=True,
         ident="Gafete",
+        # It keeps what it has sent of a response until this much. The default is 16 MB.
+        outbuf_high_watermark=2 * MEGABYTE,
         # GAFETE_TRUSTED_PROXIES alone decides whose forwarded headers count.
         clear_untrusted_proxy_headers=False,
     )
