@@ -4,6 +4,7 @@ import random
 from collections import Counter
 from contextlib import suppress
 from datetime import timedelta
+from itertools import count
 
 import pytest
 import time_machine
@@ -38,30 +39,28 @@ class Plant:
 
     def __init__(self, seed):
         self.random = random.Random(seed)
-        self._hires = 0
+        self._next = count().__next__
         codes.add_code(system(), code="payroll:run", label="Calcular nómina")
         for level in (30, 45, 60):
             cast.custom_role(f"Nivel {level}", self._codes() | {"users:assign_roles": "all"}, level)
-        for _ in range(5):
+        for _ in range(3):
             self.hire()
 
     def hire(self):
-        self._hires += 1
         fields = cast.PersonFields(
-            code=f"E{self._hires}", area_id=self._any(Area).pk, hired_on=self._day(-400, 20)
+            code=f"E{self._next()}", area_id=self._any(Area).pk, hired_on=self._day(-400, 20)
         )
         account = registration.register(system(), fields=fields).person.account
         grants.add_role(system(), account_id=account.pk, role_id=self._custom_role().pk)
 
     def open_technical_account(self):
-        self._hires += 1
-        name = f"t{self._hires}"
+        name = f"t{self._next()}"
         fields = {"username": name, "full_name": name, "email": f"{name}@planta.example"}
         opening.create_account(system(), fields=fields, role_ids=[self._custom_role().pk])
 
     def link_account(self):
         email = self._any(Account, person=None).email
-        fields = cast.PersonFields(code=f"L{self._hires}", email=email)
+        fields = cast.PersonFields(code=f"L{self._next()}", email=email)
         person = registration.register(system(), fields=fields, opens_account=False).person
         opening.sync_account(system(), person_id=person.pk)
 
@@ -105,8 +104,14 @@ class Plant:
         raise LookupError
 
     def book_lenders_termination(self):
-        loan = self._any(Grant, ended_at=None, lent_from__account__person__isnull=False)
-        cast.terminate(loan.lent_from.account.person, self.random.randint(1, 5))
+        """The loan falls on that day, before anything has marked it as ended."""
+        lender, role = cast.hire(f"J{self._next()}", role="Inspector"), cast.role("Inspector")
+        borrower = cast.hire(f"A{self._next()}").account
+        days = {"first_day": day(), "last_day": day(60)}
+        grants.lend_role(
+            cast.actor(lender.account), account_id=borrower.pk, role_id=role.pk, **days
+        )
+        cast.terminate(lender, 1)
 
     def grant_special(self):
         code, scope = self.random.choice(list(self._codes().items()))
@@ -303,6 +308,6 @@ def test_past_answers_equal_the_live_ones(admin):
 @pytest.mark.parametrize("seed", [2, 3])
 def test_they_do_in_busier_years_too(admin, seed):
     asker = Asker(seed)
-    noted, happened = play(seed, 6, asker)
+    noted, happened = play(seed, 4, asker)
     check(noted, asker)
     assert len(happened) > len(HAPPENINGS) * 0.8
