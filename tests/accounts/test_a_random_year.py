@@ -3,7 +3,7 @@
 import random
 from collections import Counter
 from contextlib import suppress
-from datetime import timedelta
+from datetime import datetime, time, timedelta
 from itertools import count
 
 import pytest
@@ -45,6 +45,7 @@ class Plant:
             cast.custom_role(f"Nivel {level}", self._codes() | {"users:assign_roles": "all"}, level)
         for _ in range(3):
             self.hire()
+        cast.hire("futuro", hired_on=day(30))
 
     def hire(self):
         fields = cast.PersonFields(
@@ -252,7 +253,9 @@ def live_answers():
 def play(seed, rounds, asker):
     """Returns the live answers at each moment, and how often each happening went through."""
     noted, happened = {}, Counter()
-    with time_machine.travel(timezone.now(), tick=False) as clock:
+    # From a fixed hour, so that a seed plays the same year whenever the test runs.
+    noon = timezone.make_aware(datetime.combine(day(1), time(12)))
+    with time_machine.travel(noon.timestamp(), tick=False) as clock:
         plant = Plant(seed)
         script = HAPPENINGS * rounds
         plant.random.shuffle(script)
