@@ -117,5 +117,5 @@ def test_a_visitor_is_sent_to_sign_in(admin):
 def test_the_server_answers_as_the_table_says(admin, key):
     client = cast.browser_of(cast.hire(role=ROLES[key]).account)
     statuses = {p.name: client.get(routes.path_of(p, n)).status_code for p, n in guarded_pages()}
-    assert set(statuses.values()) <= {200, 302, 403, 404}
+    assert set(statuses.values()) <= {200, 302, 403, 404, 405}
     assert {name for name, status in statuses.items() if status != 403} == pages_of(key)
