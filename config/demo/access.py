@@ -90,12 +90,13 @@ def _exceptions(script: Script) -> None:
             why=Reason("Suplencia durante un viaje de trabajo"),
         )
 
-    for days_ago, *grant in [
+    for days_ago, code, permission, ends_ago, reason in [
         (200, "auditor", "employees:export", 170, "Muestra para la auditoría externa"),
         (150, "inspector", "reports:staff", None, "Seguimiento de la rotación de su área"),
         (20, "gerencia", "employees:export", -6, "Presupuesto de personal del próximo año"),
     ]:
-        script.at(script.ago(days_ago), 10, script.administrator, partial(special, *grant))
+        scene = partial(special, code, permission, ends_ago, reason)
+        script.at(script.ago(days_ago), 10, script.administrator, scene)
     script.at(script.ago(62), 16, script.lead("jefe"), lend)
 
 

@@ -240,8 +240,8 @@ def _places(most_general: int) -> Callable[..., list[Any]]:
     ) -> QuerySet[Assignment, Any]:
         person, on_shift = OuterRef("person"), presence.on_shift(terms)
         on_machines = on_shift.filter(machine__in=among(machine_ids)).values("pk")
-        general = on_shift.filter(Reach(*reach).people("person"), process__in=among(process_ids))
-        general = general.filter(machine=None).order_by("pk").values("pk")[:most_general]
+        in_scope = on_shift.filter(Reach(*reach).people("person"), process__in=among(process_ids))
+        general = in_scope.filter(machine=None).order_by("pk").values("pk")[:most_general]
         loans = presence.loans_on(terms.day).filter(person=person).order_by("-last_day")
         return (
             Assignment.objects.filter(Q(pk__in=on_machines) | Q(pk__in=general))

@@ -18,7 +18,8 @@ class Period:
 def periods_ahead(calendar: Calendar, crew: Crew, count: int) -> list[Period]:
     """What is left of the current period, and the next ones."""
     first_rotation = calendar.rotations_of(crew.pk)[-1]
-    day, periods = max(calendar.work_day, first_rotation.first_day), []
+    day = max(calendar.work_day, first_rotation.first_day)
+    periods: list[Period] = []
     while len(periods) < count and (period := calendar.period_of(crew.pk, day)):
         override = calendar.override_on(crew.pk, day)
         # An override keeps its days when a later rotation cuts the periods differently.

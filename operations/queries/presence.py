@@ -67,6 +67,7 @@ class Terms(NamedTuple):
     shift_id: int
     crew_ids: list[int]
     resting_crew_ids: list[int]
+    has_resting_crews: bool
     has_gaps: bool
     is_over: bool
     ends_at: datetime
@@ -86,6 +87,7 @@ class Terms(NamedTuple):
             shift_id=slot.shift.pk,
             crew_ids=[crew.pk for crew in slot.crews] or [0],
             resting_crew_ids=slot.resting_crew_ids or [0],
+            has_resting_crews=bool(slot.resting_crew_ids),
             has_gaps=slot.has_gaps,
             is_over=slot.ends_at <= calendar.now,
             ends_at=slot.ends_at,
@@ -117,7 +119,7 @@ def holds(flag: bool) -> Q:
     return Q(Exact(flag, True))
 
 
-def among(ids: list[int]) -> ExpressionList:
+def among(ids: list[Any]) -> ExpressionList:
     """For `__in` on a foreign key, which would try to convert each placeholder of a plain list."""
     return ExpressionList(*ids, output_field=IntegerField())
 
@@ -149,7 +151,8 @@ def off_the_staff(terms: Terms) -> Q:
 def at_rest(terms: Terms) -> Q:
     """A filter for assignments. One made for a single day is meant to be worked, rest day or no."""
     lasts = Q(is_permanent=True) | Q(last_day__gt=F("first_day"))
-    return lasts & in_crews(terms.resting_crew_ids, terms.day)
+    # The flag saves looking for each person among no crews, as on most days.
+    return holds(terms.has_resting_crews) & lasts & Q(in_crews(terms.resting_crew_ids, terms.day))
 
 
 def loans_on(day: date) -> QuerySet[Assignment]:

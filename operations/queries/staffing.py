@@ -45,11 +45,6 @@ def short_machines(terms: Terms) -> QuerySet[Machine]:
     return presence.machines_on(terms).filter(presence.is_short(terms))
 
 
-def uncovered_machines(access: Access, calendar: Calendar) -> QuerySet[Machine]:
-    """The usable machines that are short of people on the current shift."""
-    return short_machines(Terms.of(calendar, calendar.slot(*calendar.current), access))
-
-
 def count_uncovered(calendar: Calendar) -> int:
     """How many usable machines are short of people on the current shift."""
     terms = Terms.of(calendar, calendar.slot(*calendar.current), Access(day=calendar.today))
@@ -124,10 +119,10 @@ def _absences_ahead(person_ids: list[int], day: date) -> QuerySet[Absence, Any]:
 
 
 def padded(ids: Iterable[int]) -> list[int]:
-    """Filled with zeros to a power of four, since a query is prepared once for each length."""
+    """Filled with zeros to a power of two, since a query is prepared once for each length."""
     found, size = list(ids), 1
     while size < len(found):
-        size *= 4
+        size *= 2
     return found + [0] * (size - len(found))
 
 

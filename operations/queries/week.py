@@ -161,7 +161,7 @@ class _Planner:
             if not held:
                 return Day(day, is_rest=True, holiday=holiday)
         crew_shift = self.calendar.shift_of(crew_id, day)
-        by_shift = defaultdict(list)
+        by_shift: dict[Shift | None, list[Assignment]] = defaultdict(list)
         for assignment in held:
             by_shift[self.calendar.shifts.get(assignment.shift_id or 0, crew_shift)] += [assignment]
         duties = [Duty(shift, assignments) for shift, assignments in by_shift.items()]

@@ -97,13 +97,13 @@ def stop(act: Act, assignment: Assignment, day: date) -> None:
     before = values_of(assignment)
     assignment.stop_before(day)
     assignment.save()
-    after = {"is_cancelled": True} if assignment.is_cancelled else {"last_day": assignment.last_day}
+    changed = "is_cancelled" if assignment.is_cancelled else "last_day"
     act.record(
         Event.ASSIGNMENT_ENDED,
         assignment.person,
         thing=assignment,
         before=before,
-        after={**before, **after},
+        after={**before, changed: getattr(assignment, changed)},
     )
 
 
