@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
 
-from django.db.models import F, Q
+from django.db.models import Q
 
 from config.batches import matching
 from personnel.models import Absence, Status, Termination
@@ -30,9 +30,9 @@ def situations_of(ends: Mapping[int, date | None], day: date) -> dict[int, Situa
     for absence in matching(begun, "person_id", ends):
         absences[absence.person_id].append(absence)
     leavers = [pk for pk, ends_on in ends.items() if ends_on and ends_on <= day]
-    ended = Termination.objects.current().annotate(person_id=F("employment__person_id"))
+    ended = Termination.objects.current().select_related("employment")
     terminations = {
-        termination.person_id: termination
+        termination.employment.person_id: termination
         for termination in matching(ended, "employment__person_id", leavers)
     }
     return {pk: _situation(ends[pk], absences[pk], terminations.get(pk), day) for pk in ends}
