@@ -79,7 +79,7 @@ def test_a_clerk_imports_a_messy_workbook_and_prints_slips(hr, live_server, page
     assert Area.objects.get(name="Telares").is_production
 
     page.get_by_role("link", name="Preparar las papeletas").click()
-    page.get_by_role("button", name="Emitir y mostrar las papeletas").click()
+    page.get_by_role("button", name="mostrar las papeletas").click()
     expect(page.get_by_role("button", name="Imprimir")).to_be_visible(timeout=60_000)
     password = page.locator(".slip", has_text="María").locator("[data-password]").inner_text()
     assert cast.try_sign_in("007", password)[1].status_code == 302
