@@ -125,13 +125,19 @@ def among(ids: list[Any]) -> ExpressionList:
 
 
 def in_crews(crew_ids: list[int], day: date, person: str = "person") -> Exists:
-    members = Membership.objects.covering(day).filter(crew__in=among(crew_ids))
-    return Exists(members.filter(person=OuterRef(person)))
+    return Exists(_members(crew_ids, day).filter(person=OuterRef(person)))
 
 
-def on_shift(terms: Terms) -> QuerySet[Assignment]:
+def _members(crew_ids: list[int], day: date) -> QuerySet[Membership]:
+    return Membership.objects.covering(day).filter(crew__in=among(crew_ids))
+
+
+def on_shift(terms: Terms, *, of_whole_plant: bool = False) -> QuerySet[Assignment]:
     """The assignments that fall on a shift, whether or not their people are there."""
-    follows_crew = Q(shift=None) & in_crews(terms.crew_ids, terms.day)
+    in_crew = Q(in_crews(terms.crew_ids, terms.day))
+    if of_whole_plant:  # Listing the crew once beats looking up so many people one by one.
+        in_crew = Q(person__in=_members(terms.crew_ids, terms.day).values("person"))
+    follows_crew = Q(shift=None) & in_crew
     return Assignment.objects.covering(terms.day).filter(Q(shift=terms.shift_id) | follows_crew)
 
 
@@ -167,7 +173,7 @@ def marks_on(terms: Terms) -> QuerySet[MissedShift]:
 
 def at_work(terms: Terms) -> QuerySet[Assignment]:
     """The assignments of a shift whose people are there."""
-    return on_shift(terms).exclude(
+    return on_shift(terms, of_whole_plant=True).exclude(
         Q(person__in=Absence.objects.covering(terms.day).values("person"))
         | Q(person__in=marks_on(terms).values("person"))
         | Q(is_permanent=True, person__in=loans_on(terms.day).values("person"))
