@@ -2,17 +2,23 @@ from django.contrib import admin
 from django.urls import include, path
 from django.views.i18n import set_language
 
+from config.health import healthz
 from config.web import errors
 from config.web.admin import site
 from config.web.guards import public
+from config.web.lazy_urls import LazyInclude
 
 admin.autodiscover()
 
 urlpatterns = [
+    # First, so that a permission check tries no page's pattern.
+    LazyInclude("api/", "config.api.urls", namespace="api"),
     path("", include("personnel.urls")),
-    path("", include("accounts.urls")),
+    path("", include("operations.urls")),
     path("", include("audit.urls")),
+    path("", include("accounts.urls")),
     path("language/", public(set_language), name="language"),
+    path("healthz", healthz, name="healthz"),
     path("admin/", site.urls),
 ]
 
@@ -20,11 +26,3 @@ handler400 = errors.bad_request
 handler403 = errors.forbidden
 handler404 = errors.not_found
 handler500 = errors.server_error
-
-# TEMPORARY
-import pkgutil  # noqa
-
-import config.wip  # noqa
-
-for _module in pkgutil.iter_modules(config.wip.__path__):
-    urlpatterns.insert(0, path("", include(f"config.wip.{_module.name}")))

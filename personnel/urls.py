@@ -4,12 +4,18 @@ from personnel.views import (
     absences,
     catalogues,
     dashboard,
+    exports,
+    importing,
     person,
     records,
     setup,
+    slips,
     staff,
     terminations,
 )
+from personnel.views.reports import accounts as account_reports
+from personnel.views.reports import payroll
+from personnel.views.reports import staff as staff_reports
 
 person_patterns = [
     path("", person.overview, name="person"),
@@ -26,16 +32,39 @@ person_patterns = [
     path("rehire/", terminations.rehire, name="person_rehire"),
 ]
 
+import_patterns = [
+    path("", importing.upload_file, name="import"),
+    path("template/", importing.blank_template, name="import_template"),
+    path("<uuid:upload_id>/", importing.result, name="import_result"),
+    path("<uuid:upload_id>/columns/", importing.columns, name="import_columns"),
+    path("<uuid:upload_id>/preview/", importing.preview, name="import_preview"),
+    path("<uuid:upload_id>/mend/", importing.rows_to_mend, name="import_mend"),
+    path("<uuid:upload_id>/cancel/", importing.cancel, name="import_cancel"),
+]
+
+report_patterns = [
+    path("", staff_reports.headcount, name="reports"),
+    path("turnover/", staff_reports.turnover, name="report_turnover"),
+    path("absenteeism/", staff_reports.absenteeism, name="report_absenteeism"),
+    path("payroll/", payroll.pay_period, name="report_payroll"),
+    path("accounts/", account_reports.by_role, name="report_accounts"),
+]
+
 urlpatterns = [
     path("", dashboard.home, name="dashboard"),
     path("setup/", setup.set_up, name="setup"),
     path("people/", staff.people, name="people"),
     path("people/new/", records.hire, name="person_new"),
     path("people/pick/", staff.person_picker, name="person_picker"),
+    path("people/export/", exports.people, name="people_export"),
+    path("people/passwords/", slips.issue, name="selection_passwords"),
+    path("people/import/", include(import_patterns)),
     path("people/<int:person_id>/", include(person_patterns)),
     path("absences/", absences.absence_list, name="absences"),
+    path("absences/export/", exports.absences, name="absences_export"),
     path("absences/<int:absence_id>/", absences.amend, name="absence_edit"),
     path("absences/<int:absence_id>/cancel/", absences.cancel, name="absence_cancel"),
+    path("reports/", include(report_patterns)),
     path("positions/pick/", staff.position_picker, name="position_picker"),
     *catalogues.areas.urls("areas"),
     *catalogues.positions.urls("positions"),

@@ -1,9 +1,9 @@
 from accounts.models.accounts import Account, AccountHistory, AccountState
+from accounts.models.factors import RecoveryCode
 from accounts.models.grants import Grant
 from accounts.models.logins import ApiKey, Login
+from accounts.models.reviews import Flag, Outcome, Review, ReviewItem
 from accounts.models.roles import Alias, Permission, Role, RoleCode
-from accounts.models.factors import *  # noqa: F403  TEMPORARY
-from accounts.models.reviews import *  # noqa: F403  TEMPORARY
 
 __all__ = [
     "Account",
@@ -11,9 +11,14 @@ __all__ = [
     "AccountState",
     "Alias",
     "ApiKey",
+    "Flag",
     "Grant",
     "Login",
+    "Outcome",
     "Permission",
+    "RecoveryCode",
+    "Review",
+    "ReviewItem",
     "Role",
     "RoleCode",
 ]

@@ -44,9 +44,6 @@ class Login(models.Model):
 
     objects = LoginQuerySet.as_manager()
 
-    # Annotated when a request is checked: the end of the latest absence that has begun.
-    away_until: date | None = None
-
     class Meta:
         verbose_name = _("open login")
         verbose_name_plural = _("open logins")

@@ -76,7 +76,8 @@ def _login_with(key: str, kind: str, today: date) -> QuerySet[Login]:
 
 def _still_works(login: Login, today: date) -> bool:
     # A booked absence revokes the login even if it was over before the next request.
-    if login.away_until and login.away_until >= timezone.localdate(login.started_at):
+    away_until = vars(login)["away_until"]
+    if away_until and away_until >= timezone.localdate(login.started_at):
         return False
     if person := login.account.person:
         person.status_day, person.absence_kind = today, None

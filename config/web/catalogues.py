@@ -4,8 +4,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from django.db.models import Field
-from django.forms import fields_for_model
+from django.db.models import Field, TimeField
+from django.forms import TimeInput, fields_for_model
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.urls import URLPattern, path, reverse
@@ -69,7 +69,7 @@ class CataloguePages:
         item = None if item_id is None else get_object_or_404(self.model, pk=item_id)
         names = ["name", *self.fields, *(["is_retired"] if item else [])]
         form = ChangeForm(posted(request), initial={n: getattr(item, n) for n in names if item})
-        form.fields.update(fields_for_model(self.model, names))
+        form.fields.update(fields_for_model(self.model, names, formfield_callback=_form_field))
 
         def save(actor: Actor) -> HttpResponse:
             fields = {name: form.cleaned_data[name] for name in names}
@@ -104,6 +104,12 @@ class CataloguePages:
             back=reverse(self.name),
             is_dangerous=True,
         )
+
+
+def _form_field(field: "Field[Any, Any]", **options: Any) -> Any:
+    if isinstance(field, TimeField):
+        options["widget"] = TimeInput({"type": "time"}, "%H:%M")
+    return field.formfield(**options)
 
 
 def _shown(item: CatalogueItem, field: "Field[Any, Any]") -> object:

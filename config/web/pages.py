@@ -66,12 +66,16 @@ def turn_back(request: Request, message: str, url: str) -> HttpResponse:
     return redirect(url)
 
 
-def paged(request: Request, rows: QuerySet[Any, Any], size: int = PAGE_SIZE) -> "Page[Any]":
-    """The page that the URL asks for, for `parts/pager.html`."""
+def paged(
+    request: Request,
+    rows: QuerySet[Any, Any],
+    size: int = PAGE_SIZE,
+    count: Callable[[], int] | None = None,
+) -> "Page[Any]":
+    """The page that the URL asks for, for `parts/pager.html`. `count` is a quicker way to count."""
     paginator, number = Paginator(rows, size), request.GET.get("page", "1")
-    if number != "1":
-        return paginator.get_page(number)
-    first = list(rows[:size])
-    if len(first) < size:
-        vars(paginator)["count"] = len(first)  # Most searches: no second pass to count them.
-    return Page(first, 1, paginator)
+    first = list(rows[:size]) if number == "1" else None
+    # Most searches fit one page, and then need no second pass to count them.
+    is_all = first is not None and len(first) < size
+    vars(paginator)["count"] = len(first or []) if is_all else (count or rows.count)()
+    return paginator.get_page(number) if first is None else Page(first, 1, paginator)

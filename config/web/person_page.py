@@ -4,7 +4,7 @@ from collections.abc import Callable
 from datetime import date
 from typing import Any
 
-from django.db.models import OuterRef, QuerySet
+from django.db.models import QuerySet
 from django.http import Http404, HttpResponse
 from django.shortcuts import render
 
@@ -16,7 +16,7 @@ from config.values import LARGEST_ID
 from config.web.forms import Form
 from config.web.pages import form_page, turn_back
 from config.web.requests import Request
-from personnel.models import Absence, Person
+from personnel.models import Person
 from personnel.queries.summary import summary_of
 
 
@@ -32,7 +32,7 @@ def person_or_404(request: Request, person_id: int, *any_of: str) -> Person:
 @prepared
 def _with_id(person_id: int, day: date) -> QuerySet[Person]:
     people = Person.objects.filter(pk=person_id).select_related("area", "position", "account")
-    return people.annotate(absence_kind=Absence.objects.kind_on(day, OuterRef("pk")))
+    return people.with_absence_kind(day)
 
 
 def person_tab(request: Request, person: Person, template: str, **context: Any) -> HttpResponse:

@@ -52,8 +52,14 @@ class PersonQuerySet(models.QuerySet["Person"]):
 
     def with_status(self, day: date) -> Self:
         """Lets `status_on(day)` answer for each person with no further query."""
-        kind = Absence.objects.kind_on(day, OuterRef("pk"))
-        return self.annotate(status_day=models.Value(day), absence_kind=kind)
+        return self.with_absence_kind(day).annotate(status_day=models.Value(day))
+
+    def with_absence_kind(self, day: date) -> Self:
+        return self.annotate(absence_kind=Absence.objects.kind_on(day, OuterRef("pk")))
+
+    def not_active(self, day: date) -> Self:
+        absent = Absence.objects.covering(day).values("person_id")
+        return self.filter(Q(ends_on__lte=day) | Q(pk__in=absent))
 
 
 class Person(models.Model):

@@ -72,6 +72,15 @@ def staff(
     return people.order_by(order, *(["search_key"] if code else []))
 
 
+def count_of(access: Access, *, status: str = "", **filters: Any) -> int:
+    """How many people `staff` gives."""
+    if status != Status.ACTIVE or filters.get("q"):
+        return staff(access, status=status, **filters).count()
+    # The active are most of the plant, so it is far quicker to count the others.
+    everyone = staff(access, **filters).filter(access.people("employees:read"))
+    return everyone.count() - everyone.not_active(access.day).count()
+
+
 def rows_of(person_ids: Iterable[int], access: Access, now: datetime) -> list[Row]:
     """One page of the list, in the order given."""
     ids = list(person_ids)

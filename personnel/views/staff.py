@@ -1,5 +1,7 @@
 """The staff list and the pickers."""
 
+from functools import partial
+
 from django.http import HttpResponse, JsonResponse
 from django.shortcuts import render
 
@@ -11,7 +13,7 @@ from config.web.pages import paged
 from config.web.requests import Request
 from personnel.forms.people import StaffFilterForm
 from personnel.models import Person, Position
-from personnel.queries.staff import named, rows_of, staff
+from personnel.queries.staff import count_of, named, rows_of, staff
 
 SUGGESTIONS = 8
 # Whoever has a form that asks for a person may look one up, within that form's scope.
@@ -21,9 +23,10 @@ PICKS_PEOPLE = (*STAFF_LIST, "users:read", "audit:read", "operations:read")
 @needs(*STAFF_LIST)
 def people(request: Request) -> HttpResponse:
     form = StaffFilterForm(request.GET, access=request.access)
-    found = staff(request.access, **form.filters)
+    found = staff(request.access, **form.filters) if form.is_valid() else Person.objects.none()
+    count = partial(count_of, request.access, **form.filters) if form.is_valid() else None
     # Paging over ids alone lets the database answer from one index.
-    page = paged(request, found.values_list("pk", flat=True) if form.is_valid() else found.none())
+    page = paged(request, found.values_list("pk", flat=True), count=count)
     context = {
         "form": form,
         "page": page,

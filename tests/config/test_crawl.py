@@ -109,11 +109,11 @@ def test_no_page_has_a_console_error_an_outside_request_or_a_serious_axe_violati
             lambda r: r.url.startswith((live_server.url, "data:")) or problems.append(r.url),
         )
         page.goto(f"{live_server.url}/login/")
-        problems += violations(axe, page)
+        problems.extend(violations(axe, page))
         sign_in(page, live_server.url, reader.username)
         for url in {kind_of(url)[0]: url for url in crawl(cast.browser_of(reader))[::-1]}.values():
             page.goto(live_server.url + url)
-            problems += violations(axe, page)
+            problems.extend(violations(axe, page))
             is_too_wide = page.evaluate("document.documentElement.scrollWidth > innerWidth")
             if is_too_wide and not url.startswith("/admin/"):
                 problems.append(f"{url} is wider than {width} px")

@@ -75,7 +75,8 @@ def test_translations_keep_their_placeholders():
 
 
 def test_templates_have_no_words_outside_a_translation():
-    for path in templates():
+    # The API's reference is for programmers, and is in English like the document that it shows.
+    for path in set(templates()) - {ROOT / "templates/api/docs.html"}:
         text, is_translated = "", False
         for token in Lexer(path.read_text()).tokenize():
             if token.token_type == TokenType.BLOCK and "blocktrans" in token.contents.split()[0]:

@@ -97,3 +97,15 @@ def test_pages_make_at_most_12_queries_and_60_kb(hr, size):
         assert len(queries) <= 12, url
         assert len(response.content) <= 60_000, url
         assert not [q for q in queries if not q["sql"].startswith("SELECT")], url
+
+
+def test_the_active_are_counted_as_they_are_listed(hr):
+    sick, gone, booked, *_others = cast.crowd(55)
+    cast.absent(sick)
+    cast.absent(gone, -1, 3)
+    cast.terminate(gone, 1)
+    cast.terminate(booked, 9)
+    with cast.on(cast.day(1)):
+        client = cast.browser_of(hr)
+        assert "1–50 de 55" in client.get("/people/", {"status": "Activo"}).text
+        assert len(codes(client, status="Activo", page=2)) == 5
