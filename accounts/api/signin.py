@@ -1,5 +1,7 @@
 """Signing in and out, and what a caller can do to their own login."""
 
+from typing import cast
+
 from django.core.exceptions import ValidationError
 from django.http import HttpResponse
 from django.utils.translation import gettext as _
@@ -56,9 +58,17 @@ class SignedIn(TypedDict):
     user: Caller
 
 
+class Pickable(TypedDict):
+    id_rol: int
+    nombre: str
+
+
 class Me(TypedDict):
+    """Any of `roles_disponibles` can be made the active role."""
+
     user: Caller
     rol_activo: str | None
+    roles_disponibles: list[Pickable]
     permisos: list[str]
 
 
@@ -141,5 +151,9 @@ def _me(request: Request, access: Access) -> Me:
     return {
         "user": _caller(request, access),
         "rol_activo": access.active_role.role_name if access.active_role else None,
+        "roles_disponibles": [
+            Pickable(id_rol=cast(int, role.role_id), nombre=str(role.role_name))
+            for role in access.roles
+        ],
         "permisos": list(access.held_codes()),
     }

@@ -38,6 +38,7 @@ class Failure(TypedDict):
     error: str
     code: str
     fields: NotRequired[dict[str, list[str]]]
+    hint: NotRequired[str]
 
 
 class Identified(TypedDict):
@@ -60,11 +61,13 @@ def written(data: T, message: str, notice: str = "") -> Written[T]:
 
 
 def failure(
-    status: int, code: str, error: str, fields: dict[str, list[str]] | None = None
+    status: int, code: str, error: str, fields: dict[str, list[str]] | None = None, hint: str = ""
 ) -> HttpResponse:
     answer: Failure = {"success": False, "data": None, "error": error, "code": code}
     if fields:
         answer["fields"] = fields
+    if hint:
+        answer["hint"] = hint
     return HttpResponse(encode(answer), status=status, content_type=CONTENT_TYPE)
 
 

@@ -75,8 +75,11 @@ def _bad_values(errors: Iterable[tuple[str | None, ValidationError]]) -> HttpRes
 
 
 def _sign_in_refused(refusal: SignInRefused) -> HttpResponse:
-    code = str(refusal.code)
-    response = failure(_SIGN_IN_STATUS.get(code, 401), code, refusal.messages[0])
+    code, hint = str(refusal.code), ""
+    if code == SignInRefused.INVALID:
+        message = _("%(failures)s wrong passwords in a row lock an account.")
+        hint = message % {"failures": settings.GAFETE_LOCKOUT_FAILURES}
+    response = failure(_SIGN_IN_STATUS.get(code, 401), code, refusal.messages[0], hint=hint)
     if code == SignInRefused.THROTTLED:
         response["Retry-After"] = str(settings.GAFETE_LOGIN_FAILURES_MINUTES * 60)
     return response

@@ -76,6 +76,7 @@ def test_failed_sign_ins_get_one_answer_and_then_429(maria, settings):
     throttled = try_sign_in("007")
 
     assert wrong.body == unknown.body
+    assert wrong["hint"].startswith("5 contraseñas")
     assert (*wrong.refusal, wrong["error"]) == (
         401,
         "invalid_credentials",
@@ -229,6 +230,10 @@ def test_the_active_role_narrows_one_token(hr, maria):
     picked = narrow.post("/api/auth/active-role", rol_id=supervisor).data
 
     assert picked == narrow.get(ME).data
+    assert picked["roles_disponibles"] == [
+        {"id_rol": cast.role("RRHH").pk, "nombre": "RRHH"},
+        {"id_rol": supervisor, "nombre": "Supervisor"},
+    ]
     assert (picked["rol_activo"], "employees:create" in picked["permisos"]) == ("Supervisor", False)
     assert narrow.post(STAFF, **new_person()).status == 403
     assert wide.get("/api/auditoria", limit=1).data[0]["rol_activo"] == "Supervisor"
