@@ -243,7 +243,7 @@ def test_the_profile_and_the_accounts_page_offer_only_what_the_reader_may_do(adm
 def test_the_console_removes_it_and_mentions_a_lock(admin):
     enrol(cast.browser_of(admin))
     fail("admin", 5)
-    call_command("reset_mfa", "ADMIN", stdout=(output := StringIO()))
+    call_command("reset_mfa", "ADMIN", stdout=(output := StringIO()), stderr=output)
     assert not is_enrolled(admin.pk)
     assert "unlock" in output.getvalue()
     assert Entry.objects.get(event="FACTOR_REMOVED").channel == "command"

@@ -66,3 +66,20 @@ def test_createsuperuser_refuses_a_taken_name(admin, monkeypatch, username):
 def test_an_unknown_code_is_one_sentence(admin, command):
     with pytest.raises(CommandError, match="'nadie'"):
         run(command, "nadie")
+
+
+@pytest.mark.parametrize("command", ["unlock", "reset_password", "changepassword"])
+def test_each_names_what_still_keeps_the_account_out(admin, monkeypatch, command):
+    monkeypatch.setattr("sys.stdin", io.StringIO("una frase bastante larga\n" * 2))
+    assert "aún no puede" not in run(command, "admin")
+    cast.absent(admin.person)
+
+    told = run(command, "admin")
+
+    assert "ausencia" in told
+    assert "createsuperuser" in told
+
+
+def test_unlock_names_the_remedy_for_a_missing_password(admin):
+    [imported] = cast.crowd(1)
+    assert "reset_password" in run("unlock", imported.code)
