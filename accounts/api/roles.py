@@ -158,7 +158,7 @@ def set_role_codes(request: Request, role_id: PathId, body: RoleCodes) -> Writte
     if body.replaces:
         role = roles.update_role(actor, role_id=role_id, fields={"codes": codes}, why=body.why)
     else:
-        role = roles.add_codes(actor, role_id=role_id, codes=codes, why=body.why)
+        role = roles.change_codes(actor, role_id=role_id, codes=codes, why=body.why)
     return _changed(request, role, _("The role was saved."))
 
 

@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 
+from django.db.models import Q
 from django.utils.translation import gettext as _
 
 from accounts.acts import Act, Values
@@ -59,6 +60,12 @@ def give(act: Act, grant: Grant, *, is_principal: bool = False) -> None:
     elif principal and not own.unexpired(act.today).filter(is_principal=True).exists():
         # It took an ended role's place, which a higher newcomer must not take from it.
         flag_principal(principal)
+
+
+def record_given(act: Act, grant: Grant) -> None:
+    role_event = Event.ROLE_LENT if grant.lent_from_id else Event.ROLE_GIVEN
+    event = role_event if grant.role_id else Event.SPECIAL_GIVEN
+    act.record(event, grant.account, thing=grant, after=values_of(grant))
 
 
 def flag_principal(grant: Grant) -> None:
@@ -176,7 +183,10 @@ def role_withheld(role: Role) -> str:
 def give_back(act: Act, account: Account, termination: Termination) -> list[Grant]:
     """Give again the roles and denials that a termination ended. Returns what was withheld."""
     withheld = []
-    ended = termination.ended_grants.filter(lent_from=None).select_related("role", "permission")
+    # A borrowed role returns only while its lender still has it.
+    lendable = Grant.objects.unexpired(act.today).of_current_holders(act.today)
+    ended = termination.ended_grants.filter(Q(lent_from=None) | Q(lent_from__in=lendable))
+    ended = ended.select_related("role", "permission")
     for old in ended.exclude(last_day__lt=act.today).order_by("-is_principal", "pk"):
         is_default = str(old.role) == Role.DEFAULT
         if not (old.is_denial or is_default or (old.role and may_give(act, old.role, account))):
@@ -186,14 +196,14 @@ def give_back(act: Act, account: Account, termination: Termination) -> list[Gran
             account=account,
             role=old.role,
             from_position=old.from_position,
+            lent_from_id=old.lent_from_id,
             permission=old.permission,
             is_denial=old.is_denial,
             first_day=old.first_day,
             last_day=old.last_day,
         )
         give(act, grant, is_principal=old.is_principal)
-        event = Event.ROLE_GIVEN if grant.role else Event.SPECIAL_GIVEN
-        act.record(event, account, thing=grant, after=values_of(grant))
+        record_given(act, grant)
     if withheld and not Grant.objects.roles().unexpired(act.today).filter(account=account):
         _fall_back_on_default_role(act, account)
     return withheld

@@ -43,7 +43,7 @@ def add_role(
         grant = Grant(account=account, role=role, first_day=first_day, last_day=last_day)
         _refuse_overlap(act, grant)
         grant_steps.give(act, grant, is_principal=is_principal)
-        act.record(Event.ROLE_GIVEN, account, thing=grant, after=grant_steps.values_of(grant))
+        grant_steps.record_given(act, grant)
         return grant
 
 
@@ -97,7 +97,7 @@ def lend_role(
         )
         _refuse_overlap(act, loan)
         grant_steps.give(act, loan)
-        act.record(Event.ROLE_LENT, account, thing=loan, after=grant_steps.values_of(loan))
+        grant_steps.record_given(act, loan)
         return loan
 
 
@@ -137,7 +137,7 @@ def set_special(
             last_day=last_day,
         )
         grant_steps.give(act, grant)
-        act.record(Event.SPECIAL_GIVEN, account, thing=grant, after=grant_steps.values_of(grant))
+        grant_steps.record_given(act, grant)
         return grant
 
 

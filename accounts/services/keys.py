@@ -14,6 +14,7 @@ from accounts.models import Account, ApiKey
 from accounts.policy import rules
 from accounts.policy.access import access_of
 from accounts.policy.gates import closed_gates
+from accounts.services.logins import store_revoked
 from audit.actions import Event, Routine
 from audit.actor import NO_REASON, Actor, Reason
 from config.prepared import prepared
@@ -75,9 +76,7 @@ def revoke_key(actor: Actor, *, key_id: int, why: Reason = NO_REASON) -> None:
         account = act.account(key.account_id, "users:update")
         rules.check_manages_access(act.access, access_of(account, act.today))
         if key.revoked_at is None:
-            key.revoked_at = act.now
-            key.save()
-            act.record(Event.KEY_REVOKED, account, thing=key, before={"api_key": key})
+            store_revoked(act, account, key)
 
 
 def account_behind(secret: str, day: date) -> Account | None:

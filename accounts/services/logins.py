@@ -133,6 +133,10 @@ def revoke_logins(account_ids: Iterable[int]) -> None:
 def revoke_keys(act: Act, account: Account) -> None:
     """A step of a larger act."""
     for key in ApiKey.objects.filter(account=account, revoked_at=None):
-        key.revoked_at = act.now
-        key.save()
-        act.record(Event.KEY_REVOKED, account, thing=key, before={"api_key": key})
+        store_revoked(act, account, key)
+
+
+def store_revoked(act: Act, account: Account, key: ApiKey) -> None:
+    key.revoked_at = act.now
+    key.save()
+    act.record(Event.KEY_REVOKED, account, thing=key, before={"api_key": key})

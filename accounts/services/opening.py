@@ -73,7 +73,7 @@ def create_account(
         for role in roles[1:]:
             grant = Grant(account=account, role=role)
             grant_steps.give(act, grant)
-            act.record(Event.ROLE_GIVEN, account, thing=grant, after=grant_steps.values_of(grant))
+            grant_steps.record_given(act, grant)
         return Slip(account, password.text)
 
 

@@ -51,12 +51,6 @@ def update_role(actor: Actor, *, role_id: int, fields: RoleFields, why: Reason =
         return role
 
 
-def add_codes(
-    actor: Actor, *, role_id: int, codes: Mapping[str, str], why: Reason = NO_REASON
-) -> Role:
-    return change_codes(actor, role_id=role_id, codes=codes, why=why)
-
-
 def change_codes(
     actor: Actor, *, role_id: int, codes: Mapping[str, str | None], why: Reason = NO_REASON
 ) -> Role:

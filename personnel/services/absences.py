@@ -108,8 +108,7 @@ def record_return(
 
 def end_for_leaver(act: Act, person: Person, termination: Termination) -> None:
     """A step of a termination: booked absences are over, and nobody returns from any."""
-    absences = Absence.objects.standing().filter(person=person)
-    for absence in absences.filter(last_day__gte=termination.effective_on):
+    for absence in _of_current_period(person).filter(last_day__gte=termination.effective_on):
         absence.ended_by, absence.last_day_before = termination, absence.last_day
         _stop_before(act, absence, termination.effective_on)
         absence.changed_at = act.now
@@ -122,7 +121,10 @@ def give_back(act: Act, termination: Termination) -> None:
     for absence in Absence.objects.filter(ended_by=termination):
         absence.last_day = absence.last_day_before or absence.last_day
         absence.cancelled_at = absence.ended_by = absence.last_day_before = None
-        absence.return_is_recorded, absence.changed_at = False, act.now
+        # The voiding's own entry records the status, so only what lies ahead is left to the task.
+        absence.start_is_recorded = absence.first_day <= act.today
+        absence.return_is_recorded = absence.last_day < act.today
+        absence.changed_at = act.now
         absence.save()
 
 

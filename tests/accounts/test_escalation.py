@@ -187,7 +187,7 @@ class Climb:
         roles.create_role(by, fields=fields)
 
     def try_adding_codes(self, by):
-        roles.add_codes(by, role_id=self.role(), codes=self.codes())
+        roles.change_codes(by, role_id=self.role(), codes=self.codes())
 
     def try_changing_a_level(self, by):
         roles.update_role(by, role_id=self.role(), fields={"level": self.level()})

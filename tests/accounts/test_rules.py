@@ -116,7 +116,7 @@ def test_2_ones_own_area_is_no_match_for_another_on_any_route(hr, maria, pay):
     empty = cast.custom_role("Vacío", [], level=30)
     give(hr, maria.account, empty)
     with refused(2):
-        roles.add_codes(by, role_id=empty.pk, codes={"payroll:pay": "area"})
+        roles.change_codes(by, role_id=empty.pk, codes={"payroll:pay": "area"})
 
     details = {"username": "caja", "full_name": "Caja", "email": "caja@planta.example"}
     opening.create_account(by, fields=details, role_ids=[cashier.pk])
@@ -160,10 +160,10 @@ def test_3_a_role_is_edited_only_below_ones_rank_and_never_by_a_holder(hr, pay):
         roles.update_role(by, role_id=high.pk, fields={"level": 10})
     with refused(3):
         roles.update_role(by, role_id=pay.pk, fields={"level": 80})
-    roles.add_codes(by, role_id=pay.pk, codes={"areas:read": "all"})
+    roles.change_codes(by, role_id=pay.pk, codes={"areas:read": "all"})
     give(None, hr, pay, first_day=cast.day(3))
     with refused(3):
-        roles.add_codes(by, role_id=pay.pk, codes={"roles:read": "all"})
+        roles.change_codes(by, role_id=pay.pk, codes={"roles:read": "all"})
 
 
 def test_4_a_higher_ranks_absence_needs_manage_any(hr, inspector, admin):

@@ -173,3 +173,38 @@ def test_nobody_terminates_themselves_or_the_last_administrator(admin, hr):
     with pytest.raises(PermissionDenied, match="Regla 6"):
         cast.terminate(admin.person, 90, by=hr)
     assert not Termination.objects.exists()
+
+
+@pytest.mark.parametrize("lender_stays", [True, False])
+def test_voiding_gives_back_a_borrowed_role_while_its_lender_has_it(
+    admin, inspector, maria, lender_stays
+):
+    loan = grants.lend_role(
+        cast.actor(inspector),
+        account_id=maria.account.pk,
+        role_id=cast.role("Inspector").pk,
+        first_day=cast.day(),
+        last_day=cast.day(9),
+    )
+    cast.terminate(maria)
+    if not lender_stays:
+        cast.terminate(inspector.person)
+
+    assert void(maria, admin) == []
+
+    assert held(maria) == (["Inspector", "Operario"] if lender_stays else ["Operario"])
+    if lender_stays:
+        grants.end_grant(cast.system(), grant_id=loan.lent_from_id)
+        assert held(maria) == ["Operario"]
+
+
+def test_voiding_leaves_the_task_no_return_to_record_twice(hr, maria):
+    cast.absent(maria, -6, -4)
+    expiry.expire_absences(cast.system())
+    cast.terminate(maria, -8)
+
+    void(maria, hr)
+    expiry.expire_absences(cast.system())
+
+    assert Absence.objects.get().covers(cast.day(-4))
+    assert cast.events(event="RETURNED") == ["RETURNED"]
