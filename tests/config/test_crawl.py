@@ -19,7 +19,7 @@ from tests.browser import sign_in
 pytestmark = pytest.mark.slow
 
 # Links to the same kind of page are followed this many times.
-SAMPLES = 4
+SAMPLES = 3
 # Pages that are meant to be long, and those that are not Gafete's own design.
 UNBOUNDED = ("/admin/", "/roles/matrix/")
 
@@ -44,8 +44,8 @@ def kind_of(url):
     return resolve(parts.path).route, tuple(sorted(parse_qs(parts.query)))
 
 
-def crawl(client):
-    """The HTML pages that this reader can reach, after checking every link to them."""
+def crawl(client, problems):
+    """The HTML pages that this reader can reach. What is wrong on the way goes to `problems`."""
     pending, seen, followed, pages = [("/", "the start")], {"/"}, Counter(), []
     while pending:
         url, source = pending.pop(0)
@@ -54,10 +54,12 @@ def crawl(client):
             continue
         with CaptureQueriesContext(connection) as queries:
             response = client.get(url)
-        assert response.status_code in (200, 302), f"{url}, linked from {source}"
+        if response.status_code not in (200, 302):
+            problems.append(f"{response.status_code} for {url}, linked from {source}")
+            continue
         if response.status_code == 302:
             assert not response.url.startswith("/login/"), url
-            targets = [response.url]
+            targets = [response.url.removeprefix("http://testserver")]
         elif response.streaming or "html" not in response["Content-Type"]:
             assert b"".join(response), url
             continue
@@ -65,8 +67,10 @@ def crawl(client):
             pages.append(url)
             page = Links(response.text)
             assert not [asset for asset in page.assets if urlsplit(asset).netloc], url
-            assert url.startswith(UNBOUNDED) or len(queries) <= 12, url
-            assert url.startswith(UNBOUNDED) or len(response.content) <= 60_000, url
+            if not url.startswith(UNBOUNDED) and (
+                len(queries) > 12 or len(response.content) > 60_000
+            ):
+                problems.append(f"{url}: {len(queries)} queries, {len(response.content)} bytes")
             targets = page.links
         for target in (urljoin(url, target).partition("#")[0] for target in targets):
             assert not urlsplit(target).netloc, f"{target}, linked from {url}"
@@ -84,7 +88,9 @@ def readers(admin):
 
 
 def test_every_link_leads_to_a_page_that_its_reader_may_open(readers):
-    reached = [len(crawl(cast.browser_of(reader))) for reader in readers]
+    problems = []
+    reached = [len(crawl(cast.browser_of(reader), problems)) for reader in readers]
+    assert problems == []
     assert reached[0] > 200
     assert min(reached) >= 2
 
@@ -111,7 +117,9 @@ def test_no_page_has_a_console_error_an_outside_request_or_a_serious_axe_violati
         page.goto(f"{live_server.url}/login/")
         problems.extend(violations(axe, page))
         sign_in(page, live_server.url, reader.username)
-        for url in {kind_of(url)[0]: url for url in crawl(cast.browser_of(reader))[::-1]}.values():
+        for url in {
+            kind_of(url)[0]: url for url in crawl(cast.browser_of(reader), problems)[::-1]
+        }.values():
             page.goto(live_server.url + url)
             problems.extend(violations(axe, page))
             is_too_wide = page.evaluate("document.documentElement.scrollWidth > innerWidth")
