@@ -7,6 +7,7 @@ from datetime import date
 
 from django.conf import settings
 from django.core.exceptions import ValidationError
+from django.db.models import QuerySet
 from django.utils.formats import date_format
 from django.utils.translation import gettext as _
 
@@ -107,6 +108,12 @@ def stop(act: Act, assignment: Assignment, day: date) -> None:
     )
 
 
+def still_held(calendar: Calendar) -> QuerySet[Assignment]:
+    """In force or yet to begin, without those of leavers whom the task has not reached."""
+    unexpired = Assignment.objects.unexpired(calendar.work_day)
+    return unexpired.exclude(person__ends_on__lte=calendar.today)
+
+
 def values_of(assignment: Assignment) -> Values:
     names = ("process", "machine", "shift", "first_day", "last_day", "is_permanent")
     return {name: value for name in names if (value := getattr(assignment, name)) is not None}
@@ -120,6 +127,7 @@ def _drafts(
     machine_ids = {o.machine_id for o in orders if 0 < (o.machine_id or 0) <= LARGEST_ID}
     machines = {m.pk: m for m in matching(Machine.objects.all(), "pk", machine_ids)}
     shifts = {shift.pk: shift for shift in calendar.usable_shifts}
+    defaults = _default_first_days(calendar, people)
     drafts = []
     for order in orders:
         person, machine = people[order.person_id], machines.get(order.machine_id or 0)
@@ -134,7 +142,7 @@ def _drafts(
         if order.shift_id is not None and order.shift_id not in shifts:
             errors.add("shift", _("That shift does not exist."), "not_found")
         errors.raise_any()
-        first_day = order.first_day or default_first_day(calendar, person)
+        first_day = order.first_day or defaults[person.pk]
         drafts.append(
             Assignment(
                 person=person,
@@ -150,6 +158,16 @@ def _drafts(
             )
         )
     return drafts
+
+
+def _default_first_days(calendar: Calendar, people: dict[int, Person]) -> dict[int, date]:
+    days = {pk: default_first_day(calendar, person) for pk, person in people.items()}
+    if calendar.work_day < calendar.today:
+        # Someone whose absence ended or began at midnight is judged by how they stand now.
+        around_midnight = Absence.objects.overlapping(calendar.work_day, calendar.today)
+        for absence in matching(around_midnight, "person_id", people):
+            days[absence.person_id] = calendar.today
+    return days
 
 
 def _last_day(order: Order, first_day: date) -> date | None:

@@ -11,8 +11,9 @@ from accounts.services.catalogues import delete_item, save_item
 from audit.actions import Event, Routine
 from audit.actor import NO_REASON, Actor, Reason
 from config.values import FieldErrors, clean_date, clean_name, invalid
-from operations.models import Assignment, Holiday, MachineState, Process, Rotation, Shift, Trade
+from operations.models import Holiday, MachineState, Process, Rotation, Shift, Trade
 from operations.queries.calendar import Calendar
+from operations.services.assignments import still_held
 from personnel.models import CatalogueItem
 
 MANAGED_WITH: dict[type[CatalogueItem], str] = {
@@ -33,12 +34,11 @@ def save(
     with acting(actor, why, Routine.CATALOGUE) as act:
         act.require(MANAGED_WITH[model])
         calendar = Calendar(act.now)
-        work_day = calendar.work_day
         item = save_item(act, model, item_id, fields)
         if isinstance(item, Shift) and item.starts_at == item.ends_at:
             raise invalid("ends_at", _("A shift cannot end at the hour at which it starts."))
         if item.is_retired and isinstance(item, Process):
-            _check_process_is_idle(item, work_day)
+            _check_process_is_idle(item, calendar)
         if item.is_retired and isinstance(item, Shift):
             _check_shift_is_idle(item, calendar)
         return item
@@ -94,10 +94,10 @@ def _record_saved(
         act.record(event, holiday, before=before, after=after)
 
 
-def _check_process_is_idle(process: Process, day: date) -> None:
+def _check_process_is_idle(process: Process, calendar: Calendar) -> None:
     if (
         process.machines.exclude(state=MachineState.SCRAPPED).exists()
-        or Assignment.objects.unexpired(day).filter(process=process).exists()
+        or still_held(calendar).filter(process=process).exists()
     ):
         raise invalid("is_retired", _("It still has machines or assignments."), "in_use")
 
@@ -111,7 +111,7 @@ def _check_shift_is_idle(shift: Shift, calendar: Calendar) -> None:
     ]
     if (
         any(rotation and shift.pk in rotation.cycle for rotation in ahead)
-        or Assignment.objects.unexpired(day).filter(shift=shift).exists()
+        or still_held(calendar).filter(shift=shift).exists()
     ):
         raise invalid("is_retired", _("A crew or an assignment still has this shift."), "in_use")
     _check_another_shift_stays(shift.pk)

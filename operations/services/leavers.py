@@ -26,6 +26,8 @@ def end_all(act: Act, person: Person, termination: Termination) -> None:
 
 def give_back(act: Act, person: Person, termination: Termination) -> None:
     for assignment in Assignment.objects.filter(ended_by=termination):
+        if not _post_remains(assignment):
+            continue
         _restore(assignment)
         after = assignments.values_of(assignment)
         act.record(Event.ASSIGNED, person, thing=assignment, after=after)
@@ -36,6 +38,13 @@ def give_back(act: Act, person: Person, termination: Termination) -> None:
             _restore(stint)
             after = {field: getattr(stint, field), "first_day": stint.first_day}
             act.record(event, person, thing=stint, before={field: None}, after=after)
+
+
+def _post_remains(assignment: Assignment) -> bool:
+    """With the leaver gone, nothing kept their post from being retired or their machine moved."""
+    process, shift, machine = assignment.process, assignment.shift, assignment.machine
+    is_retired = process.is_retired or (shift is not None and shift.is_retired)
+    return not is_retired and (machine is None or machine.process_id == process.pk)
 
 
 def _restore(stint: Assignment | Membership | TradeHolding) -> None:

@@ -12,8 +12,9 @@ from audit.actions import Event, Routine
 from audit.actor import NO_REASON, Actor, Reason
 from config import values
 from config.batches import BATCH_SIZE, matching
-from operations.models import Assignment, Machine, MachineHistory, MachineState, Process
+from operations.models import Machine, MachineHistory, MachineState, Process
 from operations.queries.calendar import Calendar
+from operations.services.assignments import still_held
 
 
 class MachineFields(TypedDict, total=False):
@@ -52,7 +53,7 @@ def edit_machine(
         old = _values_of(machine)
         _apply([(machine, fields)])
         before, after = differences(old, _values_of(machine))
-        assigned = Assignment.objects.unexpired(Calendar(act.now).work_day).filter(machine=machine)
+        assigned = still_held(Calendar(act.now)).filter(machine=machine)
         if "process" in after and assigned.exists():
             message = _("End the machine's assignments before moving it to another process.")
             raise values.invalid("process", message, "in_use")

@@ -61,6 +61,8 @@ def terminate(
                 check_not_before_hire(person, left_on)
         errors.raise_any()
 
+        if is_annulment:
+            left_on = max(left_on, _end_of_closed_periods(person))
         status = person.status_on(act.today)
         person.ends_on = left_on + timedelta(days=works_through)
         termination = Termination.objects.create(
@@ -79,6 +81,12 @@ def terminate(
         else:
             _save_in_secret(act, person)
         return termination
+
+
+def _end_of_closed_periods(person: Person) -> date:
+    """An annulment may have any date, but it must not reach back into an earlier period."""
+    closed = Termination.objects.filter(employment__person=person, withdrawn_at=None)
+    return max(closed.values_list("effective_on", flat=True), default=date.min)
 
 
 def _save_in_secret(act: Act, person: Person) -> None:

@@ -232,3 +232,13 @@ def test_a_cover_follows_the_absent_persons_rotation(loom, weaver, crew, assignm
     assert len(made) == assignments_made
     assert floor.working(loom, 4, "T1") == floor.working(loom, 8, "T3") == ["Zoe"]
     assert (floor.working(loom, 8, "T1"), floor.working(loom, 9, "T3")) == ([], ["María"])
+
+
+def test_at_night_an_absence_that_turned_at_midnight_counts_as_it_stands_now(loom, helper):
+    leaving = floor.worker()
+    cast.absent(helper, -2, 0)
+    cast.absent(leaving, 1, 3)
+
+    with cast.on(cast.day(1), 2):
+        assert floor.assign(helper, loom, "T1").first_day == cast.day()
+        assert "estado Incapacitado" in refusal(leaving, loom, "T1")

@@ -1,9 +1,12 @@
+from datetime import time
+
 import pytest
 from django.core.exceptions import ValidationError
 
 from audit.models import Entry
-from operations.models import Assignment, Membership, TradeHolding
+from operations.models import Assignment, Membership, Process, Shift, TradeHolding
 from operations.queries.staffing import count_uncovered
+from operations.services import catalogues, machines
 from personnel.models import Termination
 from personnel.services import absences, expiry, terminations
 from tests import cast
@@ -134,3 +137,40 @@ def test_the_confirmation_lists_assignments_and_crew(leaver, hr):
 
     assert "Asignaciones: 2" in page.text
     assert "Su lugar en Grupo A" in page.text
+
+
+@pytest.mark.parametrize("change", ["process", "shift", "machine"])
+def test_a_leaver_holds_no_post_back_and_does_not_return_to_one_that_is_gone(loom, helper, change):
+    by, packing = cast.system(), floor.process("Empaque")
+    hours = {"name": "T5", "starts_at": time(9), "ends_at": time(13)}
+    extra = catalogues.save(by, model=Shift, fields=hours)
+    post = {"process_id": packing.pk, "machine_id": None} if change == "process" else {}
+    floor.assign(helper, loom, "T5", **post)
+    cast.terminate(helper, 1)
+
+    with cast.on(cast.day(1)):
+        if change == "machine":
+            machines.edit_machine(by, machine_id=loom.pk, fields={"process_id": packing.pk})
+        else:
+            model, item = (Process, packing) if change == "process" else (Shift, extra)
+            catalogues.save(by, model=model, item_id=item.pk, fields={"is_retired": True})
+        terminations.void_termination(by, person_id=helper.pk, why=cast.WHY)
+
+        assert not Assignment.objects.unexpired(cast.day()).exists()
+        assert Membership.objects.covering(cast.day()).filter(person=helper).exists()
+
+
+def test_annulling_a_rehire_leaves_the_closed_period_as_it_was(leaver):
+    absence = cast.absent(leaver, -6, -5)
+    cast.terminate(leaver, -2)
+    terminations.rehire(cast.system(), person_id=leaver.pk, hired_on=cast.day(5), why=cast.WHY)
+    before = stints(leaver)
+
+    cast.terminate(leaver, -20, is_annulment=True)
+
+    absence.refresh_from_db()
+    assert (stints(leaver), absence.cancelled_at) == (before, None)
+    with pytest.raises(ValidationError):
+        terminations.rehire(
+            cast.system(), person_id=leaver.pk, hired_on=cast.day(-10), why=cast.WHY
+        )
