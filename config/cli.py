@@ -11,7 +11,7 @@ from django.core.management import execute_from_command_line
 
 def main() -> None:
     # At the default of 700, starting up and large imports keep stopping to look for garbage.
-    gc.set_threshold(20_000)
+    gc.set_threshold(100_000)
     try:
         # Django would put a bad setting aside, and fail later with a traceback.
         import_module(os.environ.setdefault("DJANGO_SETTINGS_MODULE", "config.settings"))

@@ -19,8 +19,11 @@ def has_pending_migrations() -> bool:
 
 
 def after_migrate(**signal: Any) -> None:
-    if has_pending_migrations():  # Migrated to an older schema, which the models do not fit.
-        return
+    if not has_pending_migrations():  # The models would not fit an older schema.
+        add_what_is_missing()
+
+
+def add_what_is_missing() -> None:
     with transaction.atomic():
         # SQLite drops a table's triggers whenever a migration rebuilds it.
         triggers.install()

@@ -26,7 +26,7 @@ def bring_up_to_date() -> Path | None:
         if unknown_migrations(executor.loader, executor.loader.applied_migrations):
             raise CommandError(_("This database is from a newer release: upgrade Gafete."))
         if not executor.migration_plan(executor.loader.graph.leaf_nodes()):
-            install.after_migrate()  # A release may add built-in codes without a migration.
+            install.add_what_is_missing()  # A release may add built-in codes without a migration.
             return None
         copy = save_copy()
         call_command(migrate.Command(), verbosity=0, interactive=False)

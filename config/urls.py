@@ -1,14 +1,10 @@
-from django.contrib import admin
 from django.urls import include, path
 from django.views.i18n import set_language
 
 from config.health import healthz
 from config.web import errors
-from config.web.admin import site
 from config.web.guards import public
 from config.web.lazy_urls import LazyInclude
-
-admin.autodiscover()
 
 urlpatterns = [
     # First, so that a permission check tries no page's pattern.
@@ -19,7 +15,7 @@ urlpatterns = [
     path("", include("accounts.urls")),
     path("language/", public(set_language), name="language"),
     path("healthz", healthz, name="healthz"),
-    path("admin/", site.urls),
+    LazyInclude("admin/", "config.admin_urls", namespace="admin"),
 ]
 
 handler400 = errors.bad_request

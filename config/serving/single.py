@@ -8,6 +8,7 @@ from waitress.buffers import OverflowableBuffer
 from waitress.channel import HTTPChannel
 from waitress.parser import HTTPRequestParser
 from waitress.server import TcpWSGIServer, create_server
+from waitress.task import ThreadedTaskDispatcher
 
 from config.web.limits import MEGABYTE, largest_body
 
@@ -19,7 +20,7 @@ def server_on(listener: socket.socket) -> TcpWSGIServer:
     server = create_server(
         get_internal_wsgi_application(),
         sockets=[listener],
-        threads=THREADS,
+        _dispatcher=_Threads(),
         connection_limit=900,
         asyncore_use_poll=True,
         ident="Gafete",
@@ -31,6 +32,20 @@ def server_on(listener: socket.socket) -> TcpWSGIServer:
     server.channel_class = _Channel
     gc.freeze()  # What is loaded by now stays, so later collections need not walk it.
     return server
+
+
+class _Threads(ThreadedTaskDispatcher):
+    """Starts a thread only when all are busy: each keeps a connection and a cache of its own."""
+
+    def add_task(self, task: object) -> None:
+        with self.lock:
+            count, is_busy = (
+                len(self.threads),
+                self.active_count + len(self.queue) >= len(self.threads),
+            )
+        if is_busy and count < THREADS:
+            self.set_thread_count(count + 1)
+        super().add_task(task)
 
 
 class _CappedBuffer(OverflowableBuffer):

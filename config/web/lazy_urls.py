@@ -1,7 +1,7 @@
 """A set of URLs that is imported on first use.
 
-The API's schemas take as long to build as the rest of Gafete takes to start, and many plants
-never call it.
+The API and Django admin take as long to load as the rest of Gafete takes to start, and many plants
+never use them.
 """
 
 from django.urls import URLResolver

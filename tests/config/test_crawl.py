@@ -103,9 +103,9 @@ def test_no_page_has_a_console_error_an_outside_request_or_a_serious_axe_violati
     for place, reader in enumerate(readers):
         # Between them, the roles cover both widths and both themes.
         width, theme = (1280, 390)[place % 2], ("light", "dark")[place // 2 % 2]
-        viewport = {"width": width, "height": 900}
-        context = new_context(viewport=viewport, color_scheme=theme)
+        context = new_context(color_scheme=theme)
         page = context.new_page()
+        page.set_viewport_size({"width": width, "height": 900})
         page.on("pageerror", lambda error: problems.append(f"{error}"))
         page.on(
             "console", lambda m: m.type == "error" and problems.append(f"{m.location}: {m.text}")

@@ -3,7 +3,7 @@ from django.urls import reverse
 
 from accounts.services import grants
 from audit.models import Entry
-from config.web.admin import site
+from config.admin_urls import site
 from tests import cast
 
 
