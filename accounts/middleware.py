@@ -11,7 +11,6 @@ from django.shortcuts import redirect
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.cache import add_never_cache_headers
-from django.utils.functional import SimpleLazyObject
 from django.utils.translation import gettext as _
 from django_htmx.http import HttpResponseClientRedirect
 
@@ -35,8 +34,7 @@ def attach(request: Request, login: Login | None) -> None:
         request.user, request.access = AnonymousUser(), Access(day=request.today)
         return
     request.user = login.account
-    access = SimpleLazyObject(lambda: access_of(login.account, request.today, login.active_role_id))
-    request.access = cast(Access, access)
+    request.access = access_of(login.account, request.today, login.active_role_id)
 
 
 def start_browser_login(request: Request, login: Login) -> None:

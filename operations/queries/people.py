@@ -16,7 +16,9 @@ def assignments_of(person: Person, today: date, work_day: date) -> QuerySet[Assi
     rows = Assignment.objects.filter(person=person).select_related("process", "machine", "shift")
     if person.is_terminated(today):
         return rows.none()
-    return rows.unexpired(work_day).order_by("is_permanent", "first_day", "pk")
+    return (
+        rows.unexpired(work_day).filter(ended_by=None).order_by("is_permanent", "first_day", "pk")
+    )
 
 
 def past_assignments(person: Person, today: date, work_day: date) -> QuerySet[Assignment]:
