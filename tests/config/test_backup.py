@@ -3,6 +3,7 @@
 import gzip
 import json
 import stat
+from base64 import b32encode
 from collections import defaultdict
 from contextlib import suppress
 from pathlib import Path
@@ -16,6 +17,7 @@ from audit.actor import Actor, Channel
 from config import tasks
 from config.backup import archive, restoring, saving, tables
 from tests import cast
+from tests.accounts.doors import Phone
 from tests.servers import wait_until
 
 RELEASES = sorted((Path(__file__).parent / "backups").glob("*.gafete"))
@@ -162,6 +164,31 @@ def test_a_restore_gives_the_same_data_and_a_working_install(plant, new_plant, t
         copy.sql("DELETE FROM audit_entry")
     assert "李" in copy.serve("--no-tasks").sign_in().get("/people/").text
     copy.run("verify_audit")
+
+
+@pytest.mark.slow
+def test_second_factors_and_api_keys_work_after_a_restore(plant, new_plant):
+    copy, phone = new_plant("sqlite"), Phone(b32encode(b"twenty secret bytes.").decode())
+    plant.bootstrap()
+    key, recovery_code = plant.python(
+        "from accounts.services import one_time_codes\n"
+        "from tests.api.client import key_of, technical_account\n"
+        "admin = Account.objects.get()\n"
+        "TOTPDevice.objects.create(user=admin, key=b'twenty secret bytes.'.hex())\n"
+        "print(key_of(technical_account()).secret, one_time_codes.issue_recovery_codes(admin)[0])"
+    ).split(maxsplit=1)
+    plant.run("backup", saved := plant.folder / "saved.gafete")
+
+    copy.run("restore", saved)
+
+    visitor = copy.serve("--no-tasks").visitor()
+    assert visitor.get("/api/usuarios", headers={"Authorization": f"Bearer {key}"}).ok
+    credentials = {"username": "admin", "password": cast.PASSWORD}
+    answers = [
+        visitor.post("/api/auth/login", json={**credentials, "otp": otp}).status_code
+        for otp in ("", phone.code(), recovery_code)
+    ]
+    assert answers == [401, 200, 200]
 
 
 @pytest.mark.slow
