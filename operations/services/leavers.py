@@ -1,9 +1,9 @@
-"""The steps of a termination, and of voiding one. They run under that act's permission."""
+"""The steps of a termination, a voiding and a rehire. They run under that act's permission."""
 
 from accounts.acts import Act
 from audit.actions import Event
 from operations.models import Assignment, Membership, MissedShift, TradeHolding
-from operations.services import assignments
+from operations.services import assignments, missed_shifts
 from personnel.models import Person, Termination
 
 _HELD = ((Membership, "crew", Event.CREW_CHANGED), (TradeHolding, "trade", Event.TRADE_CHANGED))
@@ -21,7 +21,12 @@ def end_all(act: Act, person: Person, termination: Termination) -> None:
             stint.save()
             before, after = {field: getattr(stint, field)}, {field: None, "first_day": day}
             act.record(event, person, thing=stint, before=before, after=after)
-    MissedShift.objects.filter(person=person, settled_at=None).update(settled_at=act.now)
+
+
+def dismiss_marks(act: Act, person: Person) -> None:
+    """A leaver's missed shifts wait, in case the termination is voided. A rehire closes them."""
+    for mark in MissedShift.objects.filter(person=person, settled_at=None):
+        missed_shifts.settle(act, mark, None)
 
 
 def give_back(act: Act, person: Person, termination: Termination) -> None:

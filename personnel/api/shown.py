@@ -190,8 +190,9 @@ def _past_roles(person: Person, day: date) -> list[PastRole]:
 
 
 def _past_absences(person: Person, access: Access) -> Iterator[PastAbsence]:
-    for absence in person.absences.select_related("type").order_by("-first_day", "-pk"):
-        visible = seen(absence, access)
+    for stored in person.absences.select_related("type").order_by("-first_day", "-pk"):
+        visible = seen(stored, access)
+        absence = visible.absence
         past: PastAbsence = {
             "id": absence.pk,
             "tipo_ausencia": AbsenceKind(absence.kind),

@@ -165,6 +165,7 @@ def rehire(actor: Actor, *, person_id: int, hired_on: date, why: Reason) -> Slip
         act.record(
             Event.REHIRED, person, thing=period, before={"status": Status.TERMINATED}, after=after
         )
+        leavers.dismiss_marks(act, person)
         if hasattr(person, "account"):
             store_enabled(act, person.account, True)
             grant_steps.give_default_role(act, person.account)

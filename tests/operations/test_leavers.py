@@ -3,10 +3,11 @@ from datetime import time
 import pytest
 from django.core.exceptions import ValidationError
 
+from accounts.policy.access import Access
 from audit.models import Entry
 from operations.models import Assignment, Membership, Process, Shift, TradeHolding
-from operations.queries.staffing import count_uncovered
-from operations.services import catalogues, machines
+from operations.queries.staffing import count_uncovered, open_marks
+from operations.services import catalogues, machines, missed_shifts
 from personnel.models import Termination
 from personnel.services import absences, expiry, terminations
 from tests import cast
@@ -174,3 +175,19 @@ def test_annulling_a_rehire_leaves_the_closed_period_as_it_was(leaver):
         terminations.rehire(
             cast.system(), person_id=leaver.pk, hired_on=cast.day(-10), why=cast.WHY
         )
+
+
+def test_a_missed_shift_returns_with_a_voiding_and_is_closed_by_a_rehire(leaver):
+    by, who = cast.system(), {"person_id": leaver.pk, "why": cast.WHY}
+    missed_shifts.mark_missing(by, day=cast.day(-1), shift_id=floor.shift("T1").pk, **who)
+
+    def waiting():
+        return open_marks(Access.of_system(cast.day())).count()
+
+    cast.terminate(leaver)
+    assert waiting() == 0
+    terminations.void_termination(by, **who)
+    assert waiting() == 1
+    cast.terminate(leaver)
+    terminations.rehire(by, hired_on=cast.day(), **who)
+    assert (waiting(), cast.events(event="MISSING_SETTLED")) == (0, ["MISSING_SETTLED"])
