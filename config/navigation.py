@@ -8,9 +8,11 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
+from accounts.permissions import Scope
 from config.web.guards import guards_by_name
 from config.web.requests import Request
 from personnel.models import Person
+from personnel.queries.dashboard import DASHBOARD
 from personnel.queries.summary import Summary
 
 
@@ -115,8 +117,27 @@ def may_open(request: Request, name: str, person: Person | None = None) -> bool:
     return person is None or any(request.access.reaches(code, person) for code in guard.codes)
 
 
+def home_page(request: Request) -> str:
+    """What `/` shows this reader: the first page that has more in it than themselves."""
+    for name, code in (("dashboard", DASHBOARD), ("people", "employees:read")):
+        if request.access.scope(code) in (Scope.AREA, Scope.ALL):
+            return name
+    return "me"
+
+
+def landing_url(request: Request) -> str:
+    """Where the day starts: at the board for those who run a shift, and otherwise at home."""
+    access = request.access
+    runs_a_shift = "operations:assign" in access and "employees:update" not in access
+    return _url("board" if runs_a_shift and may_open(request, "board") else "dashboard")
+
+
 def menu(request: Request) -> list[tuple[StrOrPromise, list[Shown]]]:
-    sections = [(heading, _menu_links(request, links)) for heading, links in MENU]
+    hidden = None if home_page(request) == "dashboard" else "dashboard"
+    sections = [
+        (heading, _menu_links(request, (link for link in links if link.name != hidden)))
+        for heading, links in MENU
+    ]
     return [(heading, links) for heading, links in sections if links]
 
 

@@ -8,6 +8,7 @@ from django.utils.translation import gettext as _
 
 from accounts.forms.grants import ActiveRoleForm, LendForm
 from accounts.models import Grant
+from accounts.policy.gates import Gate, sign_in_obstacles
 from accounts.queries.grants import current_grants, loans_by
 from accounts.queries.roles import lendable_roles
 from accounts.services import grants, logins
@@ -89,7 +90,7 @@ def lend(request: Request) -> HttpResponse:
         )
         message = _("You lent the role %(role)s to %(person)s.")
         message %= {"role": data["role"], "person": data["person"].full_name}
-        return done(request, message, reverse("me"))
+        return done(request, message, reverse("me"), notice=_kept_out(request, data["person"]))
 
     intro = _(
         "You cannot sign in while you are away. A colleague ranked below you can hold your role "
@@ -125,6 +126,16 @@ def end_loan(request: Request, grant_id: int) -> HttpResponse:
         button=_("End loan"),
         back=reverse("me"),
     )
+
+
+def _kept_out(request: Request, borrower: Person) -> str:
+    """What will not clear by itself, while the lender is still here to clear it."""
+    if not request.access.reaches("employees:read", borrower):
+        return ""
+    obstacles = sign_in_obstacles(account_of(borrower), request.now)
+    causes = [f"{gate.label}." for gate in obstacles if gate not in (Gate.ABSENT, Gate.NOT_STARTED)]
+    warning = _("%(person)s cannot sign in. Put that right before you leave.")
+    return " ".join([warning % {"person": borrower.full_name}, *causes]) if causes else ""
 
 
 def _next_absence(request: Request) -> dict[str, object]:

@@ -20,6 +20,7 @@ from accounts.services import credentials
 from accounts.services.one_time_codes import is_recovery_code
 from accounts.services.signin import CodeNeeded, SignInRefused
 from audit.actor import Actor
+from config import navigation
 from config.web.guards import public, signed_in
 from config.web.pages import done, form_page
 from config.web.requests import Request, login_of, posted
@@ -91,6 +92,9 @@ def sign_out(request: Request) -> HttpResponse:
 def change_password(request: Request) -> HttpResponse:
     login, form = login_of(request), ChangePasswordForm(posted(request))
     is_forced = login.account.must_change_password(request.now)
+    if login.account.password_is_temporary:
+        form.fields["current_password"].label = _("Temporary password")
+        form.fields["current_password"].help_text = _("The one that you have just signed in with.")
 
     def change(actor: Actor) -> HttpResponse:
         current, new = form.cleaned_data["current_password"], form.cleaned_data["new_password"]
@@ -104,18 +108,13 @@ def change_password(request: Request) -> HttpResponse:
         template="accounts/password.html" if is_forced else "form.html",
         title=_("Choose your password") if is_forced else _("Change password"),
         button=_("Change password"),
-        back=reverse("dashboard"),
+        back=reverse("me"),
     )
 
 
 def landing(request: Request) -> str:
     """Where someone goes once they are in."""
-    if wanted := _wanted(request):
-        return wanted
-    runs_a_shift = (
-        "operations:assign" in request.access and "employees:update" not in request.access
-    )
-    return "/board/" if runs_a_shift and "operations:read" in request.access else "/"
+    return _wanted(request) or navigation.landing_url(request)
 
 
 def _to_step(request: Request, page: str) -> HttpResponse:

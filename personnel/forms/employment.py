@@ -24,7 +24,8 @@ class AbsenceForm(ChangeForm):
         field = cast("forms.ModelChoiceField[AbsenceType]", self.fields["type"])
         field.queryset = types = AbsenceType.objects.filter(usable)
         groups = [(k.label, [(t.pk, t.name) for t in types if t.kind == k]) for k in AbsenceKind]
-        field.widget.choices = [(label, options) for label, options in groups if options]
+        # With the first type already chosen, a holiday is one slip away from being an illness.
+        field.widget.choices = [("", "—"), *(group for group in groups if group[1])]
 
     @property
     def absence_fields(self) -> AbsenceFields:

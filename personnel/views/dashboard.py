@@ -3,11 +3,10 @@ from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from accounts.permissions import Scope
-from config.navigation import Link, Shown, may_open
+from config.navigation import Link, Shown, home_page, may_open
 from config.web.guards import signed_in
 from config.web.requests import Request
-from personnel.queries.dashboard import DASHBOARD, Figure, dashboard_for
+from personnel.queries.dashboard import Figure, dashboard_for
 from personnel.queries.schedule import task_health
 
 FIRST_STEPS = [
@@ -17,14 +16,13 @@ FIRST_STEPS = [
     Link("users", _("Give roles to Human Resources and the supervisors")),
     Link("machines", _("Add the machines, to use the shift board")),
 ]
-_BEYOND_ONESELF = (Scope.AREA, Scope.ALL)
 
 
 @signed_in
 def home(request: Request) -> HttpResponse:
+    if (page := home_page(request)) != "dashboard":
+        return redirect(page)
     access = request.access
-    if access.scope(DASHBOARD) not in _BEYOND_ONESELF:
-        return redirect("people" if access.scope("employees:read") in _BEYOND_ONESELF else "me")
     found = dashboard_for(access, request.now)
 
     def linked(figures: list[Figure]) -> list[tuple[Figure, str]]:

@@ -5,13 +5,17 @@ from django.http import HttpResponse
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
+from accounts.models import Role
 from audit.actor import Actor
+from config import navigation
 from config.web.guards import needs
 from config.web.pages import done, form_page
 from config.web.person_page import person_form_page, person_or_404
 from config.web.requests import Request, posted
 from config.web.slips import show_slips
 from personnel.forms.people import EditForm, HireForm
+from personnel.models import Person
+from personnel.queries.summary import summary_of
 from personnel.services import edits, registration
 
 
@@ -40,7 +44,7 @@ def hire(request: Request) -> HttpResponse:
         register,
         template="personnel/person_form.html",
         title=_("Hire someone"),
-        button=_("Register"),
+        button=_("Hire"),
         back=reverse("people"),
     )
 
@@ -64,6 +68,8 @@ def edit(request: Request, person_id: int) -> HttpResponse:
                 form.catch_up()
             raise
         message = _("The record was saved.") if result.is_changed else _("Nothing had changed.")
+        if "position" in form.changed_data and _role_is_left_to_do(request, result.person):
+            message += " " + _("This position brings no role. To give one, press “Change role”.")
         return done(request, message, person.get_absolute_url(), notice=result.notice)
 
     return person_form_page(
@@ -74,4 +80,12 @@ def edit(request: Request, person_id: int) -> HttpResponse:
         template="personnel/person_form.html",
         title=_("Edit record"),
         button=_("Save"),
+    )
+
+
+def _role_is_left_to_do(request: Request, person: Person) -> bool:
+    return (
+        navigation.may_open(request, "person_role", person)
+        and summary_of(person, request.access, request.now).can_change_role
+        and not Role.objects.filter(position=person.position_id).exists()
     )

@@ -34,7 +34,7 @@ def set_up(request: Request) -> HttpResponse:
         login = logins.open_login(visitor, account=account, kind=Login.Kind.BROWSER)
         start_browser_login(request, login)
         message = _("Gafete is ready. Import your staff list, or hire the first person.")
-        return done(request, message, reverse("people"))
+        return done(request, message, reverse("dashboard"))
 
     return form_page(
         request,

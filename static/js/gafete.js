@@ -25,6 +25,28 @@ document.addEventListener("submit", (event) => {
   else form.dataset.sentAt = Date.now();
 });
 
+// Hashing a hundred passwords takes longer than that.
+for (const form of document.querySelectorAll("[data-slow]")) {
+  const setBusy = (isBusy) => {
+    for (const button of form.querySelectorAll("button")) button.disabled = isBusy;
+  };
+  form.addEventListener("submit", () => setBusy(true));
+  addEventListener("pageshow", () => setBusy(false));
+}
+
+// A date box orders day and month as the browser likes, so a date to be saved is also spelled out.
+for (const input of document.querySelectorAll("form[method=post] [type=date]")) {
+  const options = { dateStyle: "full", timeZone: "UTC" };
+  const format = new Intl.DateTimeFormat(document.documentElement.lang, options);
+  const words = Object.assign(document.createElement("div"), { className: "form-text in-words" });
+  const spell = () => {
+    words.textContent = input.valueAsDate ? format.format(input.valueAsDate) : "";
+  };
+  input.after(words);
+  input.addEventListener("input", spell);
+  addEventListener("pageshow", spell);
+}
+
 document.querySelector("form .is-invalid")?.focus();
 
 // A text box with data-picker suggests what that URL answers: {"results": ["text", …]}.
@@ -71,6 +93,7 @@ for (const input of document.querySelectorAll("[data-picker]")) {
     clearTimeout(timer);
     timer = setTimeout(suggest, 150);
   });
+  input.addEventListener("click", () => input.value || suggest());
   input.addEventListener("blur", () => offer([]));
   list.addEventListener("mousedown", (event) => {
     event.preventDefault();

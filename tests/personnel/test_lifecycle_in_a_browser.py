@@ -30,7 +30,7 @@ def test_access_follows_employment(live_server, new_context, hr):
     clerk.select_option("[name=area]", label="Producción")
     clerk.get_by_role("combobox", name="Puesto").fill("teje")
     clerk.get_by_role("option", name="Tejedor").click()
-    press(clerk, "Registrar")
+    press(clerk, "Dar de alta")
     temporary = clerk.locator("[data-password]").inner_text()
     follow(clerk, "Listo")
     her_page = clerk.url
@@ -39,7 +39,7 @@ def test_access_follows_employment(live_server, new_context, hr):
     sign_in(maria, url, "007", temporary)
     maria.goto(f"{url}/me/")
     expect(maria.get_by_role("heading")).to_have_text("Elija su contraseña")
-    maria.get_by_label("Contraseña actual").fill(temporary)
+    maria.get_by_label("Contraseña temporal").fill(temporary)
     maria.get_by_label("Contraseña nueva").fill(OWN_PASSWORD)
     maria.get_by_label("Repita la contraseña").fill(OWN_PASSWORD)
     press(maria, "Cambiar contraseña")
@@ -99,3 +99,19 @@ def test_search_is_live_and_also_works_without_javascript(live_server, new_conte
             press(page, "Filtrar")
         expect(page.locator("tbody a")).to_have_text(["María González"])
         assert "q=gonzalez" in page.url
+
+
+def test_a_date_is_spelled_out_in_the_pages_language(live_server, page, hr, maria):
+    sign_in(page, live_server.url, "rrhh")
+    page.goto(f"{live_server.url}/people/{maria.pk}/edit/")
+    expect(page.get_by_text("lunes, 6 de enero de 2020")).to_be_visible()
+
+    page.get_by_label("Fecha de ingreso").fill("2020-06-01")
+    expect(page.get_by_text("lunes, 1 de junio de 2020")).to_be_visible()
+
+    # An empty picker offers something at a tap, for those with no keyboard at hand.
+    position = page.get_by_role("combobox", name="Puesto")
+    position.clear()
+    position.blur()
+    position.click()
+    expect(page.get_by_role("option", name="Tejedor")).to_be_visible()

@@ -30,7 +30,8 @@ def test_a_new_install_leads_to_set_up(client, path):
 def test_set_up_makes_a_technical_administrator_and_signs_them_in(client):
     response = client.post("/setup/", form(), follow=True)
 
-    assert response.redirect_chain == [("/people/", 302)]
+    assert response.redirect_chain == [("/", 302)]
+    assert "Primeros pasos" in response.text
     person = Person.objects.get()
     assert (str(person.area), str(person.position)) == ("Administración", "ADMIN")
     assert person.is_technical
