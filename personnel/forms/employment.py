@@ -5,9 +5,9 @@ from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 
 from accounts.policy.access import Access
-from config.web.forms import ChangeForm, DateField, FilterForm, ReasonField
-from personnel.models import Absence, AbsenceKind, AbsenceType, Area
-from personnel.queries.staff import areas_in_scope
+from config.web.forms import ChangeForm, DateField, ReasonField
+from personnel.forms.areas import AreaFilterForm
+from personnel.models import Absence, AbsenceKind, AbsenceType
 from personnel.services.absences import AbsenceFields
 
 _CONFIDENTIAL = _("Only those allowed to see confidential reasons will read it.")
@@ -94,13 +94,10 @@ class VoidForm(ChangeForm):
     is_correction = None  # type: ignore[assignment]  # It always is one.
 
 
-class AbsenceFilterForm(FilterForm):
+class AbsenceFilterForm(AreaFilterForm):
     q = forms.CharField(label=_("Name or code"), required=False, widget=forms.SearchInput)
     kind = forms.ChoiceField(
         label=_("Kind"), choices=[("", _("Any kind")), *AbsenceKind.choices], required=False
-    )
-    area = forms.ModelChoiceField(
-        Area.objects.none(), label=_("Area"), empty_label=_("Any area"), required=False
     )
     since = DateField(label=_("From"), required=False)
     until = DateField(label=_("To"), required=False)
@@ -108,18 +105,10 @@ class AbsenceFilterForm(FilterForm):
     ends_by = DateField(label=_("Ends by"), required=False)
     starts_from = DateField(label=_("Starts from"), required=False)
 
+    field_order = ["q", "kind", "area"]
+
     def __init__(self, *args: Any, access: Access, **kwargs: Any) -> None:
-        super().__init__(*args, **kwargs)
-        area = cast("forms.ModelChoiceField[Area]", self.fields["area"])
-        area.queryset = areas_in_scope(access, "employees:read")
+        super().__init__(*args, access=access, **kwargs)
         for name in ("ends_by", "starts_from"):
             if not self.data.get(name):
                 del self.fields[name]
-
-    @property
-    def filters(self) -> dict[str, Any]:
-        """The arguments of `queries.absences.absences_for`."""
-        chosen = self.chosen
-        if "area" in chosen:
-            chosen["area_id"] = chosen.pop("area").pk
-        return chosen

@@ -10,7 +10,8 @@ from accounts.models import Role
 from accounts.permissions import STAFF_LIST
 from accounts.policy.access import Access
 from config import values
-from config.web.forms import ChangeForm, DateField, FilterForm, PasswordField, PersonField, picker
+from config.web.forms import ChangeForm, DateField, PasswordField, PersonField, picker
+from personnel.forms.areas import AreaFilterForm
 from personnel.models import Area, Person, Position, Status
 from personnel.queries.staff import areas_in_scope
 from personnel.services.records import PersonFields
@@ -26,34 +27,22 @@ class SetupForm(NewPasswordForm):
     token = forms.CharField(required=False, widget=forms.HiddenInput)
 
 
-class StaffFilterForm(FilterForm):
+class StaffFilterForm(AreaFilterForm):
     q = forms.CharField(label=_("Name, code or e-mail"), required=False, widget=forms.SearchInput)
     status = forms.ChoiceField(
         label=_("Status"), choices=[("", _("Any status")), *Status.choices], required=False
-    )
-    area = forms.ModelChoiceField(
-        Area.objects.none(), label=_("Area"), empty_label=_("Any area"), required=False
     )
     position = forms.ModelChoiceField(
         Position.objects.all(), required=False, widget=forms.HiddenInput
     )
     sort = forms.CharField(required=False, widget=forms.HiddenInput)
 
+    field_order = ["q", "status", "area"]
+
     def __init__(self, *args: Any, access: Access, **kwargs: Any) -> None:
-        super().__init__(*args, **kwargs)
-        area = cast("forms.ModelChoiceField[Area]", self.fields["area"])
-        area.queryset = areas_in_scope(access, "employees:read")
+        super().__init__(*args, access=access, **kwargs)
         if not access.allows("employees:read"):
             del self.fields["status"], self.fields["area"]
-
-    @property
-    def filters(self) -> dict[str, Any]:
-        """The arguments of `queries.staff.staff`."""
-        chosen = self.chosen
-        for name in ("area", "position"):
-            if name in chosen:
-                chosen[f"{name}_id"] = chosen.pop(name).pk
-        return chosen
 
 
 class PersonForm(ChangeForm):

@@ -9,26 +9,22 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from accounts.policy.access import Access
-from config.web.forms import DateField, FilterForm
-from personnel.models import Area
+from config.web.forms import DateField
+from personnel.forms.areas import AreaFilterForm
 from personnel.queries.reports.spans import Span, last_twelve_months, month_of
 from personnel.queries.reports.workforce import REPORTS
-from personnel.queries.staff import areas_in_scope
 
 YEARS_OFFERED = 15
 
 
-class ReportForm(FilterForm):
-    area = forms.ModelChoiceField(
-        Area.objects.none(), label=_("Area"), empty_label=_("Any area"), required=False
-    )
+class ReportForm(AreaFilterForm):
+    scope_code = REPORTS
 
     def __init__(self, query: QueryDict, *, access: Access) -> None:
         self.today = access.day
-        super().__init__(self.defaults() | {name: text for name, text in query.items() if text})
+        typed = {name: text for name, text in query.items() if text}
+        super().__init__(self.defaults() | typed, access=access)
         if "area" in self.fields:
-            area = cast("forms.ModelChoiceField[Area]", self.fields["area"])
-            area.queryset = areas_in_scope(access, REPORTS)
             self.fields["area"] = self.fields.pop("area")
 
     def defaults(self) -> dict[str, Any]:
@@ -36,8 +32,7 @@ class ReportForm(FilterForm):
 
     @property
     def area_id(self) -> int | None:
-        area = self.chosen.get("area")
-        return area.pk if area else None
+        return self.filters.get("area_id")
 
 
 class MonthsForm(ReportForm):

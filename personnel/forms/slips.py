@@ -1,17 +1,15 @@
-from typing import Any, cast
+from typing import Any
 
 from django import forms
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from accounts.policy.access import Access
 from accounts.services.credentials import MOST_RESETS_AT_ONCE
 from config.values import LARGEST_ID
-from config.web.forms import ChangeForm, FilterForm
-from personnel.models import Area
+from config.web.forms import ChangeForm
+from personnel.forms.areas import AreaFilterForm
 from personnel.queries.slips import Need
-from personnel.queries.staff import areas_in_scope
 
 
 class IdsField(forms.Field):
@@ -44,19 +42,5 @@ class SlipsForm(ChangeForm):
             raise ValidationError(gettext("Tick between 1 and %(n)d people.") % limit)
 
 
-class AwaitingFilterForm(FilterForm):
-    area = forms.ModelChoiceField(
-        Area.objects.none(), label=_("Area"), empty_label=_("Any area"), required=False
-    )
+class AwaitingFilterForm(AreaFilterForm):
     need = forms.ChoiceField(label=_("Who"), choices=Need.choices, required=False)
-
-    def __init__(self, *args: Any, access: Access, **kwargs: Any) -> None:
-        super().__init__(*args, **kwargs)
-        area = cast("forms.ModelChoiceField[Area]", self.fields["area"])
-        area.queryset = areas_in_scope(access, "employees:read")
-
-    @property
-    def filters(self) -> dict[str, Any]:
-        """The arguments of `queries.slips.awaiting_password`."""
-        area = self.chosen.get("area")
-        return {"area_id": area.pk if area else None, "need": self.chosen.get("need", "")}

@@ -38,7 +38,8 @@ def test_refusals_name_their_cause(hr, maria, typed, field, words):
     cast.absent(maria, 10, 12)
     client, url = cast.browser_of(hr), f"/people/{maria.pk}/absences/new/"
     days = {name: cast.day(typed[name]) for name in ("first_day", "last_day")}
-    response = client.post(url, form_data(client.get(url), reason="Lumbalgia") | typed | days)
+    illness = {"type": AbsenceType.objects.get(name="Enfermedad").pk, "reason": "Lumbalgia"}
+    response = client.post(url, form_data(client.get(url), **illness) | typed | days)
 
     assert words in response.context["form"].errors[field][0]
     assert Absence.objects.count() == 1

@@ -47,6 +47,7 @@ def test_access_follows_employment(live_server, new_context, hr):
 
     # Sick leave from today refuses her open page at its next request.
     follow(clerk, "Registrar ausencia")
+    clerk.get_by_label("Tipo").select_option(label="Enfermedad")
     clerk.get_by_label("Último día").fill(cast.day(2).isoformat())
     clerk.get_by_label("Motivo confidencial").fill("Lumbalgia")
     press(clerk, "Registrar ausencia")
