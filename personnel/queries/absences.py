@@ -1,9 +1,11 @@
 """Absences as a reader may see them."""
 
+from copy import copy
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, datetime, time, timedelta
 
-from django.db.models import Q, TextChoices
+from django.db.models import F, Q, TextChoices
+from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from accounts.policy.access import Access
@@ -41,6 +43,7 @@ class Seen:
 
 
 def seen(absence: Absence, access: Access) -> Seen:
+    absence = _as_ended(absence, access.day)
     may_know = access.reaches("employees:read:reasons", absence.person)
     return Seen(
         absence=absence,
@@ -79,8 +82,11 @@ def absences_for(
         "first_day__gte": starts_from,
     }
     absences = absences.filter(**{lookup: value for lookup, value in filters.items() if value})
+    # A termination that has begun ends them, whether or not the task has marked that yet.
+    absences = absences.exclude(
+        person__ends_on__lte=access.day, first_day__gte=F("person__ends_on")
+    )
     if since:
-        # A termination that has begun ends them, whether or not the task has marked that yet.
         first_unemployed = min(since, access.day)
         absences = absences.filter(
             Q(person__ends_on=None) | Q(person__ends_on__gt=first_unemployed)
@@ -88,9 +94,22 @@ def absences_for(
     return absences.select_related("person__area", "type").order_by("-first_day", "-pk")
 
 
+def _as_ended(absence: Absence, today: date) -> Absence:
+    """As it will be stored once the scheduled task has recorded the person's termination."""
+    ends_on = absence.person.ends_on
+    if absence.cancelled_at or ends_on is None or ends_on > min(today, absence.last_day):
+        return absence
+    ended = copy(absence)
+    if absence.first_day >= ends_on:
+        ended.cancelled_at = timezone.make_aware(datetime.combine(ends_on, time.min))
+    else:
+        ended.last_day = ends_on - timedelta(days=1)
+    return ended
+
+
 def _phase_of(absence: Absence, today: date) -> Phase:
     if absence.cancelled_at:
         return Phase.CANCELLED
-    if absence.last_day < today or absence.person.is_terminated(today):
+    if absence.last_day < today:
         return Phase.PAST
     return Phase.UPCOMING if absence.first_day > today else Phase.CURRENT

@@ -6,6 +6,7 @@ from django.core.exceptions import ValidationError
 from accounts.policy.access import Access
 from audit.models import Entry
 from operations.models import Assignment, Membership, Process, Shift, TradeHolding
+from operations.queries.people import assignments_of
 from operations.queries.staffing import count_uncovered, open_marks
 from operations.services import catalogues, machines, missed_shifts
 from personnel.models import Termination
@@ -191,3 +192,12 @@ def test_a_missed_shift_returns_with_a_voiding_and_is_closed_by_a_rehire(leaver)
     cast.terminate(leaver)
     terminations.rehire(by, hired_on=cast.day(), **who)
     assert (waiting(), cast.events(event="MISSING_SETTLED")) == (0, ["MISSING_SETTLED"])
+
+
+def test_a_rehire_at_night_does_not_show_last_nights_assignment(leaver):
+    with cast.on(cast.day(1), 2):
+        cast.terminate(leaver)
+        terminations.rehire(cast.system(), person_id=leaver.pk, hired_on=cast.day(), why=cast.WHY)
+
+        leaver.refresh_from_db()
+        assert not assignments_of(leaver, cast.day(), floor.calendar().work_day)
