@@ -6,32 +6,40 @@ from django.utils.translation import gettext_lazy as _
 from accounts.models import Flag, Outcome, Role
 from accounts.policy.access import Access
 from accounts.queries.reviews import CODE
-from config.values import NAME_MAX_LENGTH
+from config.values import LARGEST_ID, NAME_MAX_LENGTH
 from config.web.forms import ChangeForm, FilterForm
 from personnel.models import Area
 from personnel.queries.staff import areas_in_scope
 
 
+class TickedField(forms.ModelMultipleChoiceField):
+    widget = forms.CheckboxSelectMultiple
+
+    def clean(self, value: Any) -> Any:
+        # Django passes the ids to the database unchecked, where a huge one overflows.
+        for pk in value or ():
+            forms.IntegerField(min_value=1, max_value=LARGEST_ID).clean(pk)
+        return super().clean(value)
+
+
 class OpenReviewForm(ChangeForm):
     name = forms.CharField(label=_("Name"), max_length=NAME_MAX_LENGTH)
-    roles = forms.ModelMultipleChoiceField(
+    roles = TickedField(
         Role.objects.filter(is_retired=False),
         label=_("Roles"),
         help_text=_("Tick none to review every role."),
-        widget=forms.CheckboxSelectMultiple,
         required=False,
     )
-    areas = forms.ModelMultipleChoiceField(
+    areas = TickedField(
         Area.objects.none(),
         label=_("Areas"),
         help_text=_("Tick none to review every area, and the accounts that have no person."),
-        widget=forms.CheckboxSelectMultiple,
         required=False,
     )
 
     def __init__(self, *args: Any, access: Access, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        areas = cast(forms.ModelMultipleChoiceField, self.fields["areas"])
+        areas = cast(TickedField, self.fields["areas"])
         areas.queryset = areas_in_scope(access, CODE)
 
 

@@ -20,6 +20,7 @@ from accounts.policy.gates import Gate
 from audit.actions import Event
 from audit.models import Entry
 from config.batches import matching
+from config.values import SYSTEM_USERNAME
 from personnel.models import AbsenceKind, Person, Status
 
 Values = dict[str, Any]
@@ -105,7 +106,7 @@ class Readable:
         entry = self.entry
         if entry.actor_label:
             return f"{entry.actor_label} ({entry.actor_name})"
-        return entry.actor_name or gettext("Someone")
+        return author_name(entry.actor_name) or gettext("Someone")
 
     @property
     def origin(self) -> str:
@@ -202,3 +203,8 @@ def _models() -> dict[str, type[Model]]:
 def _fields_of(entity: str) -> dict[str, Any]:
     model = _models().get(entity)
     return {field.name: field for field in model._meta.fields} if model else {}
+
+
+def author_name(username: str) -> str:
+    """The reserved username is an English word, so it is shown with a name, as people's are."""
+    return f"Gafete ({username})" if username == SYSTEM_USERNAME else username

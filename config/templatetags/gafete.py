@@ -12,11 +12,13 @@ from django.utils.safestring import SafeString
 from django.utils.translation import get_language
 
 from audit.actions import Routine
+from audit.queries.readable import author_name
 from config import navigation
 from config.web.requests import Request
 from personnel.models import Person
 
 register = template.Library()
+register.filter(author_name)
 
 _ROUTINES = dict(Routine.choices)
 _TONES = {

@@ -1,3 +1,5 @@
+from datetime import timedelta
+
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
@@ -5,7 +7,7 @@ from django.utils.translation import gettext_lazy as _
 
 from config.navigation import Link, Shown, home_page, may_open
 from config.web.guards import signed_in
-from config.web.requests import Request
+from config.web.requests import Request, login_of
 from personnel.queries.dashboard import Figure, dashboard_for
 from personnel.queries.schedule import task_health
 
@@ -16,6 +18,7 @@ FIRST_STEPS = [
     Link("users", _("Give roles to Human Resources and the supervisors")),
     Link("machines", _("Add the machines, to use the shift board")),
 ]
+SETTING_UP = timedelta(days=7)
 
 
 @signed_in
@@ -28,7 +31,8 @@ def home(request: Request) -> HttpResponse:
     def linked(figures: list[Figure]) -> list[tuple[Figure, str]]:
         return [(f, reverse(f.page, query=f.query)) for f in figures]
 
-    steps = [step for step in FIRST_STEPS if found.is_new_install and may_open(request, step.name)]
+    shows_steps = found.is_new_install or _is_setting_up(request)
+    steps = [step for step in FIRST_STEPS if shows_steps and may_open(request, step.name)]
     context = {
         "to_do": sorted(linked(found.to_do), key=lambda pair: not pair[0].count),
         "statuses": linked(found.statuses),
@@ -38,3 +42,10 @@ def home(request: Request) -> HttpResponse:
         "task": task_health(request.now) if access.is_superuser else None,
     }
     return render(request, "personnel/dashboard.html", context)
+
+
+def _is_setting_up(request: Request) -> bool:
+    """The import fills the install, but leaves its first administrator four steps to go."""
+    account = login_of(request).account
+    is_recent = request.now - account.created_at < SETTING_UP
+    return is_recent and request.access.is_superuser and account.is_technical

@@ -292,3 +292,11 @@ def test_a_reviewer_opens_revokes_closes_and_exports(live_server, page, hr, supe
         page.get_by_role("link", name="CSV").click()
     (row,) = csv.DictReader(io.StringIO(download.value.path().read_text("utf-8-sig")))
     assert {"super", "Supervisor", "Revocada", "Ya no dirige un turno"} <= set(row.values())
+
+
+@pytest.mark.parametrize("field", ["roles", "areas"])
+@pytest.mark.parametrize("pk", ["9" * 25, "-" + "9" * 25])
+def test_an_impossible_id_is_an_error_beside_its_field(hr, field, pk):
+    response = cast.browser_of(hr).post("/reviews/new/", {"name": "Trimestral", field: pk})
+
+    assert list(response.context["form"].errors) == [field]

@@ -155,4 +155,8 @@ def test_a_new_install_gets_first_steps(admin):
     assert {client.get(step.url).status_code for step in steps} == {200}
 
     cast.crowd(5)
-    assert client.get("/").context["steps"] == []
+    assert client.get("/").context["steps"] == steps
+    clerk = cast.hire(role="RRHH").account
+    assert browser_of(clerk).get("/").context["steps"] == []
+    with cast.on(cast.day(8)):
+        assert browser_of(admin).get("/").context["steps"] == []
