@@ -6,8 +6,8 @@ from django.utils.translation import gettext_lazy as _
 from accounts.models import Flag, Outcome, Role
 from accounts.policy.access import Access
 from accounts.queries.reviews import CODE
-from config.values import LARGEST_ID, NAME_MAX_LENGTH
-from config.web.forms import ChangeForm, FilterForm
+from config.values import NAME_MAX_LENGTH
+from config.web.forms import ChangeForm, FilterForm, IdField
 from personnel.models import Area
 from personnel.queries.staff import areas_in_scope
 
@@ -18,7 +18,7 @@ class TickedField(forms.ModelMultipleChoiceField):
     def clean(self, value: Any) -> Any:
         # Django passes the ids to the database unchecked, where a huge one overflows.
         for pk in value or ():
-            forms.IntegerField(min_value=1, max_value=LARGEST_ID).clean(pk)
+            IdField().clean(pk)
         return super().clean(value)
 
 

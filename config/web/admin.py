@@ -1,10 +1,12 @@
 """Django admin as a window on the data: it shows everything and changes nothing by itself."""
 
+import re
 from collections.abc import Callable, Iterable
 from typing import Any, TypeVar, cast
 
 from django.contrib import admin, messages
-from django.core.exceptions import PermissionDenied, ValidationError
+from django.contrib.admin.helpers import ACTION_CHECKBOX_NAME
+from django.core.exceptions import BadRequest, PermissionDenied, ValidationError
 from django.db.models import Model
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
@@ -19,6 +21,8 @@ from config.web.guards import to_sign_in
 from config.web.requests import Request, actor_of
 
 M = TypeVar("M", bound=Model)
+
+_ROW_ID = re.compile("[0-9]{1,18}")
 
 
 class Site(admin.AdminSite):
@@ -40,6 +44,8 @@ class Site(admin.AdminSite):
                 refusal = Refused.missing(EVERYTHING)
                 record_refusal(actor_of(request, Channel.ADMIN), refusal, request.path)
                 raise refusal
+            if "%00" in request.get_full_path():
+                raise BadRequest("PostgreSQL cannot be asked about a NUL.")
             return protected(request, *args, **kwargs)
 
         return guarded
@@ -85,7 +91,15 @@ class ReadOnlyAdmin(admin.ModelAdmin):
     def lookup_allowed(self, lookup: str, value: Any, request: HttpRequest | None = None) -> bool:
         # Django takes a filter on any column from the URL, which would spell out a hidden one.
         is_hidden = lookup.partition("__")[0] in (*(self.exclude or ()), *self.confidential)
-        return not is_hidden and super().lookup_allowed(lookup, value, request)
+        # No filter on offer uses `in`, whose numbers reach the database unchecked.
+        is_refused = is_hidden or lookup.endswith("__in")
+        return not is_refused and super().lookup_allowed(lookup, value, request)
+
+    def response_action(self, request: HttpRequest, queryset: Any) -> Any:
+        selected = request.POST.getlist(ACTION_CHECKBOX_NAME)
+        if not all(_ROW_ID.fullmatch(pk) for pk in selected):
+            raise BadRequest("A selected row has no valid id.")
+        return super().response_action(request, queryset)
 
     def get_fields(self, request: HttpRequest, obj: Any = None) -> Any:
         hidden = set(self.exclude or ())

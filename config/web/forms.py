@@ -26,6 +26,11 @@ class DateField(forms.DateField):
         return values.clean_date(super().clean(value), required=self.required)
 
 
+class IdField(forms.IntegerField):
+    def __init__(self, **options: Any) -> None:
+        super().__init__(min_value=1, max_value=values.LARGEST_ID, **options)
+
+
 class ReasonField(forms.CharField):
     def __init__(self, **options: Any) -> None:
         super().__init__(

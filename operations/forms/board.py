@@ -8,8 +8,7 @@ from django.db.models import QuerySet
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from config.values import LARGEST_ID
-from config.web.forms import ChangeForm, DateField, FilterForm, PersonField
+from config.web.forms import ChangeForm, DateField, FilterForm, IdField, PersonField
 from operations.forms.fields import IdChoiceField, MachineField, offer
 from operations.models import Shift
 from operations.queries.calendar import Calendar
@@ -17,7 +16,7 @@ from personnel.models import Person
 
 
 def _id() -> forms.IntegerField:
-    return forms.IntegerField(min_value=1, max_value=LARGEST_ID, required=False)
+    return IdField(required=False)
 
 
 class BoardAddress(FilterForm):

@@ -4,7 +4,6 @@ from collections.abc import Callable
 from datetime import date
 from functools import wraps
 
-from django import forms
 from django.core.exceptions import ValidationError
 from django.http import Http404, HttpResponse
 from django.urls import reverse
@@ -13,8 +12,7 @@ from django.utils.translation import ngettext
 
 from audit.actor import Actor
 from config.batches import matching
-from config.values import LARGEST_ID
-from config.web.forms import ChangeForm
+from config.web.forms import ChangeForm, IdField
 from config.web.guards import View, needs
 from config.web.pages import done, form_page, turn_back
 from config.web.requests import Request, posted
@@ -34,7 +32,7 @@ def _for_selection(code: str) -> Callable[[SelectionView], View]:
     def decorate(view: SelectionView) -> View:
         @wraps(view)
         def with_people(request: Request) -> HttpResponse:
-            id_field = forms.IntegerField(min_value=1, max_value=LARGEST_ID)
+            id_field = IdField()
             try:
                 ids = {id_field.clean(text) for text in request.GET.getlist("people")}
             except ValidationError:

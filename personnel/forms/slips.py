@@ -6,8 +6,7 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from accounts.services.credentials import MOST_RESETS_AT_ONCE
-from config.values import LARGEST_ID
-from config.web.forms import ChangeForm
+from config.web.forms import ChangeForm, IdField
 from personnel.forms.areas import AreaFilterForm
 from personnel.queries.slips import Need
 
@@ -22,7 +21,7 @@ class IdsField(forms.Field):
         if len(texts) > MOST_RESETS_AT_ONCE:
             message = gettext("Choose at most %(n)d people.") % {"n": MOST_RESETS_AT_ONCE}
             raise ValidationError(message)
-        one_id = forms.IntegerField(min_value=1, max_value=LARGEST_ID)
+        one_id = IdField()
         return [one_id.clean(text) for text in texts]
 
 

@@ -1,6 +1,7 @@
 """Follows every link of the demo plant, as every built-in role."""
 
 import io
+import re
 from collections import Counter
 from html.parser import HTMLParser
 from urllib.parse import parse_qs, urljoin, urlsplit
@@ -117,9 +118,7 @@ def test_no_page_has_a_console_error_an_outside_request_or_a_serious_axe_violati
         page.goto(f"{live_server.url}/login/")
         problems.extend(violations(axe, page))
         sign_in(page, live_server.url, reader.username)
-        for url in {
-            kind_of(url)[0]: url for url in crawl(cast.browser_of(reader), problems)[::-1]
-        }.values():
+        for url in one_of_each(crawl(cast.browser_of(reader), problems)):
             page.goto(live_server.url + url)
             problems.extend(violations(axe, page))
             is_too_wide = page.evaluate("document.documentElement.scrollWidth > innerWidth")
@@ -127,6 +126,12 @@ def test_no_page_has_a_console_error_an_outside_request_or_a_serious_axe_violati
                 problems.append(f"{url} is wider than {width} px")
         context.close()
     assert sorted(set(problems)) == []
+
+
+def one_of_each(urls):
+    """The first page of each route. Django admin draws every model alike, so one stands for all."""
+    own = [url for url in urls if not re.match("/admin/(?!personnel/person/|$)", url)]
+    return {kind_of(url)[0]: url for url in reversed(own)}.values()
 
 
 def violations(axe, page):

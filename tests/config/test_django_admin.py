@@ -60,3 +60,11 @@ def test_a_denial_hides_reasons_from_a_superuser_too(admin, maria):
 @pytest.mark.parametrize("path", ["absence/?reason__contains=L", "person/?ends_on__gt=2020-01-01"])
 def test_a_hidden_column_cannot_be_spelled_out_through_the_url(admin, path):
     assert cast.browser_of(admin).get(f"/admin/personnel/{path}").status_code == 400
+
+
+def test_an_impossible_id_is_an_ordinary_error(admin):
+    client, url = cast.browser_of(admin), "/admin/personnel/person/"
+    assert client.get(url, {"id__in": "9" * 25}).status_code == 400
+    assert client.get("/admin/personnel/absence/", {"kind__exact": "\0"}).status_code == 400
+    for pk in ("x", "9" * 25):
+        assert client.post(url, {"action": "switch_on", "_selected_action": pk}).status_code == 400
