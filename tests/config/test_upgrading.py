@@ -21,7 +21,7 @@ def test_missing_codes_and_triggers_are_installed_without_a_migration(db):
     call_command("expire_absences")
 
     assert RoleCode.objects.filter(permission__code="audit:export", role__name="Auditor").exists()
-    assert triggers.are_installed()
+    assert not triggers.are_missing()
 
 
 def test_a_database_from_a_newer_release_is_refused(db, monkeypatch):
