@@ -42,7 +42,9 @@ class Links(HTMLParser):
 
 def kind_of(url):
     parts = urlsplit(url)
-    return resolve(parts.path).route, tuple(sorted(parse_qs(parts.query)))
+    filters = sorted(parse_qs(parts.query))
+    # Django admin links every combination of its filters.
+    return resolve(parts.path).route, tuple(filters[: 1 if url.startswith("/admin/") else None])
 
 
 def crawl(client, problems):
@@ -51,7 +53,7 @@ def crawl(client, problems):
     while pending:
         url, source = pending.pop(0)
         followed[kind_of(url)] += 1
-        if followed[kind_of(url)] > SAMPLES:
+        if followed[kind_of(url)] > (1 if url.startswith("/admin/") else SAMPLES):
             continue
         with CaptureQueriesContext(connection) as queries:
             response = client.get(url)
