@@ -111,8 +111,8 @@ PERSON_ACTIONS: list[tuple[Link, Callable[[Summary], bool]]] = [
 
 
 def may_open(request: Request, name: str, person: Person | None = None) -> bool:
-    guard = guards_by_name().get(name)
-    if guard is None or not guard.admits(request):
+    guard = guards_by_name()[name]
+    if not guard.admits(request):
         return False
     return person is None or any(request.access.reaches(code, person) for code in guard.codes)
 

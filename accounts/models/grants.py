@@ -1,8 +1,9 @@
-from datetime import date
+from datetime import date, datetime, time
 from typing import Self
 
 from django.db import models
-from django.db.models import F, Q
+from django.db.models import Case, F, Q, When
+from django.db.models.functions import Coalesce
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
@@ -35,6 +36,18 @@ class GrantQuerySet(models.QuerySet["Grant"]):
     def of_current_holders(self, day: date) -> Self:
         """Leaves out leavers whose grants the task has not marked as ended yet."""
         return self.filter(Q(account__person__ends_on=None) | Q(account__person__ends_on__gt=day))
+
+    def with_terminations(self, day: date) -> Self:
+        """Adds `terminated_on`: the day that its holder's or lender's termination ended it."""
+        leaving = ("account__person__ends_on", "lent_from__account__person__ends_on")
+        # Until the task marks the grant, only the person's dates tell.
+        unmarked = [When(Q((f"{path}__lte", day), ended_at=None), then=path) for path in leaving]
+        with_lender = When(
+            ended_at=F("lent_from__ended_at"), then="lent_from__termination__effective_on"
+        )
+        return self.annotate(
+            terminated_on=Coalesce("termination__effective_on", Case(with_lender, *unmarked))
+        )
 
     def principal_first(self) -> Self:
         """When the principal role is not in force, the highest one that is takes its place."""
@@ -81,6 +94,9 @@ class Grant(models.Model):
 
     objects = GrantQuerySet.as_manager()
 
+    # Set by `with_terminations`.
+    terminated_on: date | None = None
+
     class Meta:
         verbose_name = _("grant")
         verbose_name_plural = _("grants")
@@ -112,6 +128,14 @@ class Grant(models.Model):
         return self.first_day is None or self.first_day <= day
 
     @property
+    def stopped_at(self) -> datetime | None:
+        """When it was ended: for a termination, its midnight, however late that was recorded."""
+        if self.terminated_on is None:
+            return self.ended_at
+        midnight = timezone.make_aware(datetime.combine(self.terminated_on, time.min))
+        return max(midnight, self.granted_at)
+
+    @property
     def has_expired(self) -> bool:
         """Whether it ran to its last day, rather than being ended before."""
-        return self.last_day is not None and self.last_day < timezone.localdate(self.ended_at)
+        return self.last_day is not None and self.last_day < timezone.localdate(self.stopped_at)

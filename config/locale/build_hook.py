@@ -1,6 +1,5 @@
 """Compiles the translations while the package is built, so that nobody needs gettext."""
 
-import io
 import os
 from pathlib import Path
 from typing import Any
@@ -16,10 +15,6 @@ def compile_translations() -> None:
     for folder in LOCALE.glob("*/LC_MESSAGES"):
         with (folder / "django.po").open("rb") as source:
             catalog = read_po(source)
-        for extra in sorted(set(folder.glob("*.po")) - {folder / "django.po"}):  # TEMPORARY
-            for message in read_po(io.BytesIO(extra.read_bytes())):  # TEMPORARY
-                if message.id and catalog.get(message.id, message.context) is None:  # TEMPORARY
-                    catalog[message.id] = message  # TEMPORARY
         # Written aside and moved, since a running process may be reading the old one.
         draft = folder / f"{os.getpid()}.mo"
         with draft.open("wb") as compiled:

@@ -183,9 +183,9 @@ def _past_roles(person: Person, day: date) -> list[PastRole]:
             "motivo_cambio": grant.reason,
             "fecha_inicio": grant.first_day,
             "fecha_expiracion": grant.last_day,
-            "fecha_fin": grant.ended_at,
+            "fecha_fin": grant.stopped_at,
         }
-        for grant in grants.select_related("role").order_by("-pk")
+        for grant in grants.with_terminations(day).select_related("role").order_by("-pk")
     ]
 
 

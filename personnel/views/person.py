@@ -49,7 +49,7 @@ def work(request: Request, person_id: int) -> HttpResponse:
         "personnel/tabs/work.html",
         periods=periods,
         sees_reasons=request.access.reaches("employees:read:reasons", person),
-        page=paged(request, roles.order_by("-pk")),
+        page=paged(request, roles.with_terminations(request.today).order_by("-pk")),
     )
 
 

@@ -46,14 +46,8 @@ def source_strings():
 
 
 def spanish():
-    messages = {}
-    for path in (ROOT / "config/locale/es/LC_MESSAGES").glob("*.po"):
-        with path.open("rb") as source:
-            for message in read_po(source):
-                text = message.id[0] if message.pluralizable else message.id
-                if text:
-                    messages[message.context, text] = message
-    return messages
+    with (ROOT / "config/locale/es/LC_MESSAGES/django.po").open("rb") as source:
+        return {(m.context, forms_of(m.id)[0]): m for m in read_po(source) if m.id}
 
 
 def forms_of(value):

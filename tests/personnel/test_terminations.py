@@ -1,5 +1,6 @@
 import pytest
 from django.core.exceptions import PermissionDenied, ValidationError
+from django.utils import timezone
 
 from accounts.models import Grant
 from accounts.services import accounts, credentials, grants
@@ -208,3 +209,22 @@ def test_voiding_leaves_the_task_no_return_to_record_twice(hr, maria):
 
     assert Absence.objects.get().covers(cast.day(-4))
     assert cast.events(event="RETURNED") == ["RETURNED"]
+
+
+def test_role_history_ends_on_the_termination_date_with_or_without_the_task(admin, hr, maria):
+    loan = {"role_id": cast.role("RRHH").pk, "first_day": cast.day(), "last_day": cast.day(30)}
+    grants.lend_role(cast.actor(hr), account_id=maria.account.pk, **loan)
+    ended_on = cast.terminate(hr.person, 3).effective_on
+
+    def newest_ends():
+        client = cast.browser_of(admin)
+        pages = [
+            client.get(f"/people/{pk}/work/").context["page"] for pk in (hr.person_id, maria.pk)
+        ]
+        return [page[0].stopped_at and timezone.localdate(page[0].stopped_at) for page in pages]
+
+    assert newest_ends() == [None, None]
+    with cast.on(cast.day(9)):
+        assert newest_ends() == [ended_on, ended_on]
+        expiry.expire_absences(cast.system())
+        assert newest_ends() == [ended_on, ended_on]
