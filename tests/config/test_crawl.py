@@ -137,7 +137,9 @@ def one_of_each(urls):
 
 
 def violations(axe, page):
-    found = axe.run(page, options={"resultTypes": ["violations"]}).response["violations"]
+    # Preloading copies style sheets into the page, which its policy would report.
+    options = {"resultTypes": ["violations"], "preload": False}
+    found = axe.run(page, options=options).response["violations"]
     return [
         f"{urlsplit(page.url).path}: {v['id']} at {v['nodes'][0]['target']}"
         for v in found
