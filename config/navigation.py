@@ -1,7 +1,7 @@
 """The menu, a person's tabs and their buttons. Each link shows only if its page's guard admits."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache
 
 from django.urls import reverse
@@ -25,7 +25,8 @@ class Link:
 
 @dataclass(frozen=True)
 class Shown:
-    label: StrOrPromise
+    # It follows from the URL, and comparing it would translate it.
+    label: StrOrPromise = field(compare=False)
     icon: str
     url: str
     is_current: bool = False

@@ -43,7 +43,12 @@ def prepared(build: Callable[P, QuerySet[Any, T]]) -> Callable[P, list[T]]:
         sql, params = compiler.as_sql()
         converters = compiler.get_converters([column for column, _sql, _alias in compiler.select])
         compiler.get_converters = lambda expressions: converters
-        return queryset, compiler, sql, params
+        # Named, so that an argument used many times is converted and sent once.
+        names = [
+            f"a{p.position}" if isinstance(p, _Slot) else f"c{n}" for n, p in enumerate(params)
+        ]
+        sql = sql.replace("%%", "%%%%") % tuple(f"%({name})s" for name in names)
+        return queryset, compiler, sql, dict(zip(names, params, strict=True))
 
     @wraps(build)
     def run(*arguments: P.args, **_none: P.kwargs) -> list[T]:
@@ -53,12 +58,12 @@ def prepared(build: Callable[P, QuerySet[Any, T]]) -> Callable[P, list[T]]:
         values = [v for given in arguments for v in (given if isinstance(given, list) else [given])]
         queryset, compiler, sql, params = compiled(shape, tuple(map(_field_for, values)))
         connection = connections[DEFAULT_DB_ALIAS]
-        params = [
-            p.output_field.get_db_prep_value(values[p.position], connection)
+        params = {
+            name: p.output_field.get_db_prep_value(values[p.position], connection)
             if isinstance(p, _Slot)
             else p
-            for p in params
-        ]
+            for name, p in params.items()
+        }
         # Each call gets its own copies, since threads share the compiled ones.
         compiler, queryset = copy(compiler), queryset.all()
         compiler.connection, compiler.as_sql = connection, lambda: (sql, params)

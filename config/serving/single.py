@@ -31,6 +31,7 @@ def server_on(listener: socket.socket) -> TcpWSGIServer:
     )
     server.channel_class = _Channel
     gc.freeze()  # What is loaded by now stays, so later collections need not walk it.
+    gc.set_threshold(5_000)  # Lower than while starting, or requests' garbage piles up.
     return server
 
 

@@ -6,6 +6,7 @@ from typing import Any
 from django import template
 from django.db.models import Choices
 from django.forms import BoundField
+from django.template.loader import render_to_string
 from django.templatetags.static import static
 from django.utils.html import format_html
 from django.utils.safestring import SafeString
@@ -14,6 +15,7 @@ from django.utils.translation import get_language
 from audit.actions import Routine
 from audit.queries.readable import author_name
 from config import navigation
+from config.navigation import Shown
 from config.web.requests import Request
 from personnel.models import Person
 
@@ -74,15 +76,25 @@ def shown_value(field: BoundField) -> SafeString:
     return field.as_hidden(only_initial=True)
 
 
-@register.inclusion_tag("parts/menu.html")
-def menu(request: Request) -> dict[str, Any]:
-    catalogues = navigation.catalogues(request)
-    return {
-        "sections": navigation.menu(request),
+@register.simple_tag
+def menu(request: Request) -> SafeString:
+    sections = tuple((str(heading), tuple(links)) for heading, links in navigation.menu(request))
+    catalogues = tuple(navigation.catalogues(request))
+    return _drawn_menu(sections, catalogues, request.access.is_superuser, get_language())
+
+
+@lru_cache(maxsize=512)
+def _drawn_menu(
+    sections: tuple[Any, ...], catalogues: tuple[Shown, ...], is_superuser: bool, language: str
+) -> SafeString:
+    """Only the drawing is kept. Which links a reader gets is decided on every request."""
+    context = {
+        "sections": sections,
         "catalogues": catalogues,
         "is_in_catalogues": any(link.is_current for link in catalogues),
-        "is_superuser": request.access.is_superuser,
+        "is_superuser": is_superuser,
     }
+    return render_to_string("parts/menu.html", context)
 
 
 @register.simple_tag(takes_context=True)

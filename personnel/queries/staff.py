@@ -29,8 +29,7 @@ _CODE_IN_BRACKETS = re.compile(r"\(([^()]+)\)\s*$")
 class Row:
     """One line of the list. With no `status`, the reader may see only the name."""
 
-    # Text, which a template writes out without formatting it as a number.
-    id: str
+    id: int
     name: str
     code: str
     status: Status | None = None
@@ -72,10 +71,10 @@ def staff(
     return people.order_by(order, *(["search_key"] if code else []))
 
 
-def count_of(access: Access, *, status: str = "", **filters: Any) -> int:
-    """How many people `staff` gives."""
+def count_of(found: PersonQuerySet, access: Access, *, status: str = "", **filters: Any) -> int:
+    """How many people `staff` found with these filters."""
     if status != Status.ACTIVE or filters.get("q"):
-        return staff(access, status=status, **filters).count()
+        return found.count()
     # The active are most of the plant, so it is far quicker to count the others.
     everyone = staff(access, **filters).filter(access.people("employees:read"))
     return everyone.count() - everyone.not_active(access.day).count()
@@ -108,7 +107,7 @@ def _values_of(ids: list[int], day: date) -> QuerySet[Person, Any]:
 
 
 def _row(person: Any, access: Access, now: datetime) -> Row:
-    row = Row(str(person.pk), f"{person.first_name} {person.last_name}", person.code)
+    row = Row(person.pk, f"{person.first_name} {person.last_name}", person.code)
     if not access.reaches_ids("employees:read", person.pk, person.area_id):
         return row
     row.status = Status.of(access.day, person.ends_on, [person.kind])

@@ -24,7 +24,7 @@ PICKS_PEOPLE = (*STAFF_LIST, "users:read", "audit:read", "operations:read")
 def people(request: Request) -> HttpResponse:
     form = StaffFilterForm(request.GET, access=request.access)
     found = staff(request.access, **form.filters) if form.is_valid() else Person.objects.none()
-    count = partial(count_of, request.access, **form.filters) if form.is_valid() else None
+    count = partial(count_of, found, request.access, **form.filters) if form.is_valid() else None
     # Paging over ids alone lets the database answer from one index.
     page = paged(request, found.values_list("pk", flat=True), count=count)
     context = {
