@@ -18,6 +18,7 @@ from accounts.permissions import Scope
 from accounts.policy.access import Access
 from accounts.policy.gates import Gate
 from audit.actions import Event
+from audit.actor import Channel
 from audit.models import Entry
 from config.batches import matching
 from config.values import SYSTEM_USERNAME
@@ -81,6 +82,7 @@ _LABELS = {
     "updated": _("people updated"),
 }
 _SHORT_LIST = 3
+_CHANNELS = dict(Channel.choices)
 _CHOICES: dict[str, Any] = {"status": Status, "kind": AbsenceKind, "scope": Scope, "gate": Gate}
 
 
@@ -113,7 +115,13 @@ class Readable:
         """Through what, from where and in which role, and the entry's place in the chain."""
         entry = self.entry
         role = gettext("as %(role)s") % {"role": entry.active_role} if entry.active_role else ""
-        parts = (role, entry.get_channel_display(), entry.address, entry.os_user, f"#{entry.pk}")
+        parts = (
+            role,
+            _CHANNELS.get(entry.channel, entry.channel),
+            entry.address,
+            entry.os_user,
+            f"#{entry.pk}",
+        )
         return " · ".join(str(part) for part in parts if part)
 
     @property

@@ -1,5 +1,6 @@
 """The tags and filters that every template has."""
 
+from datetime import date, datetime
 from functools import cache, lru_cache
 from typing import Any
 
@@ -8,6 +9,7 @@ from django.db.models import Choices
 from django.forms import BoundField
 from django.template.loader import render_to_string
 from django.templatetags.static import static
+from django.utils.formats import date_format
 from django.utils.html import format_html
 from django.utils.safestring import SafeString
 from django.utils.translation import get_language
@@ -50,6 +52,17 @@ def badge(state: Choices, tone: str = "") -> SafeString:
 @lru_cache(maxsize=256, typed=True)
 def _badge(state: Choices, tone: str, language: str) -> SafeString:
     return format_html('<span class="tag tag-{}">{}</span>', tone, state.label)
+
+
+@register.filter(expects_localtime=True)
+def minute(moment: datetime) -> str:
+    """A date and time for long lists, where formatting each would take a tenth of the page."""
+    return f"{_day(moment.date(), get_language())}, {moment:%H:%M}"
+
+
+@lru_cache(maxsize=512)
+def _day(day: date, language: str) -> str:
+    return date_format(day)
 
 
 @register.filter
