@@ -55,9 +55,9 @@ def _badge(state: Choices, tone: str, language: str) -> SafeString:
 
 
 @register.filter(expects_localtime=True)
-def minute(moment: datetime) -> str:
+def minute(moment: datetime | None) -> str:
     """A date and time for long lists, where formatting each would take a tenth of the page."""
-    return f"{_day(moment.date(), get_language())}, {moment:%H:%M}"
+    return f"{_day(moment.date(), get_language())}, {moment:%H:%M}" if moment else "—"
 
 
 @lru_cache(maxsize=512)
