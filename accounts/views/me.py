@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 from accounts.forms.grants import ActiveRoleForm, LendForm
 from accounts.models import Grant
 from accounts.policy.gates import Gate, sign_in_obstacles
-from accounts.queries.grants import current_grants, loans_by
+from accounts.queries.grants import roles_and_loans
 from accounts.queries.roles import lendable_roles
 from accounts.services import grants, logins
 from accounts.services.accounts import account_of
@@ -31,14 +31,15 @@ def profile(request: Request) -> HttpResponse:
     people = Person.objects.select_related("area", "position", "manager")
     absences = Absence.objects.standing().filter(person=account.person_id or 0)
     latest = list(absences.order_by("-first_day")[:LATEST])
+    roles, loans = roles_and_loans(account, request.today)
     context = {
         "account": account,
         "shifts": account.person and own_shifts(account.person, Calendar(request.now), latest),
         "person": people.get(pk=account.person_id) if account.person_id else None,
         "absences": latest,
-        "roles": current_grants(account, request.today).filter(role__isnull=False),
+        "roles": roles,
         "principal_id": access.roles[0].grant_id if access.roles else None,
-        "loans": loans_by(account, request.today),
+        "loans": loans,
         "may_lend": bool(lendable_roles(access)),
         "logins": account.logins.open(request.now).order_by("-seen_at")[:LATEST],
     }

@@ -3,6 +3,7 @@
 import io
 import re
 from collections import Counter
+from datetime import timedelta
 from html.parser import HTMLParser
 from urllib.parse import parse_qs, urljoin, urlsplit
 
@@ -84,7 +85,9 @@ def crawl(client, problems):
 
 
 @pytest.fixture
-def readers(admin):
+def readers(admin, monkeypatch):
+    # The idle clock's write would add a query to whichever page came as a minute passed.
+    monkeypatch.setattr("accounts.services.logins.SEEN_EVERY", timedelta(minutes=20))
     call_command("demo", people=120, stdout=io.StringIO(), stderr=io.StringIO())
     call_command("load_pack", "erp", stdout=io.StringIO())
     return [cast.hire(f"lector{n}", role=role.name).account for n, role in enumerate(ROLES)]
