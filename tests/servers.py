@@ -22,6 +22,7 @@ from uuid import uuid4
 import psycopg
 import pytest
 import requests
+from django.conf import settings
 
 from tests import postgres
 
@@ -139,7 +140,7 @@ class Plant:
         self.environment = {
             **{k: v for k, v in os.environ.items() if not k.startswith(("GAFETE_", "DJANGO_"))},
             "GAFETE_DATA_DIR": str(self.data),
-            "GAFETE_TIME_ZONE": "America/Mexico_City",
+            "GAFETE_TIME_ZONE": settings.TIME_ZONE,
             "GAFETE_BCRYPT_COST": "4",
             "GAFETE_LOGIN_FLOOR_MS": "0",
             "DATABASE_URL": database_url,

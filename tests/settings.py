@@ -4,9 +4,14 @@ import atexit
 import os
 import shutil
 import tempfile
+from datetime import UTC, datetime
 
 from config.locale.build_hook import compile_translations
 
+# A zone where it is now morning, so that no run meets midnight by chance. Tests of the night and of
+# daylight saving set their own clock and zone. The sign in these zones' names is reversed.
+_hours_behind = (datetime.now(UTC).hour - 9 + 12) % 24 - 12
+_zone = f"Etc/GMT{_hours_behind:+d}"
 _folder = tempfile.mkdtemp(prefix="gafete-tests-")
 atexit.register(shutil.rmtree, _folder, ignore_errors=True)
 for _name in [name for name in os.environ if name.startswith("GAFETE_")]:
@@ -14,7 +19,7 @@ for _name in [name for name in os.environ if name.startswith("GAFETE_")]:
 # Set, even if empty, so that a developer's .env cannot point the tests at real data.
 os.environ.update(
     GAFETE_DATA_DIR=_folder,
-    GAFETE_TIME_ZONE="America/Mexico_City",
+    GAFETE_TIME_ZONE=_zone,
     GAFETE_BCRYPT_COST="4",
     GAFETE_LOGIN_FLOOR_MS="0",
     DATABASE_URL=os.environ.get("TEST_DATABASE_URL", ""),

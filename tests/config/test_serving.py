@@ -7,6 +7,7 @@ import stat
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
+from django.conf import settings
 
 from tests import processes
 from tests.servers import wait_until
@@ -29,7 +30,7 @@ def test_a_new_folder_is_served_set_up_and_stopped_cleanly(plant):
     server = plant.serve()
 
     assert f"Data folder: {plant.data}" in server.output
-    assert "Time zone: America/Mexico_City" in server.output
+    assert f"Time zone: {settings.TIME_ZONE}" in server.output
     assert f"{server.url}/setup/?token=" in server.output
     admin = server.set_up()
     assert "Mena" in admin.get("/people/").text

@@ -48,7 +48,8 @@ def test_xlsx_keeps_text_as_text():
     assert [(cell.value, cell.data_type) for cell in cells] == [(t, "s") for t in RISKY + PLAIN]
 
 
-def test_other_values_keep_their_kind_and_times_are_the_plants():
+def test_other_values_keep_their_kind_and_times_are_the_plants(settings):
+    settings.TIME_ZONE = "America/Mexico_City"
     moment = datetime(2024, 3, 5, 2, 30, 0, 999, UTC)
     row = [date(2024, 3, 4), date(1900, 1, 1), moment, -3, Decimal("1.5"), None, False]
 
