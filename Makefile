@@ -17,9 +17,10 @@ test: $(INSTALLED_DEV)
 test-slow: $(INSTALLED_DEV)
 	$(PYTEST) -m slow $(ARGS)
 
-# Every test, on TEST_DATABASE_URL or else on a private server that lasts as long as the run.
+# On TEST_DATABASE_URL, or else on a private server that lasts as long as the run. The long browser
+# runs check the look of pages, which no database changes.
 test-postgresql: $(INSTALLED_DEV)
-	$(BIN)/python -m tests.postgres $(PYTEST) $(ARGS)
+	$(BIN)/python -m tests.postgres $(PYTEST) -m "not (slow and browser)" $(ARGS)
 
 test-all: test test-slow test-postgresql
 
