@@ -121,20 +121,20 @@ def install() -> None:
         if code not in known
     )
     ids = dict(Permission.objects.values_list("code", "pk"))
-    for built_in in ROLES:
-        role, _ = Role.objects.get_or_create(
-            key=fold(built_in.name),
+    roles = {role.name: role for role in Role.objects.filter(is_built_in=True)}
+    for new in (built_in for built_in in ROLES if built_in.name not in roles):
+        roles[new.name] = Role.objects.create(
+            name=new.name,
+            key=fold(new.name),
+            level=new.level,
+            description=new.description,
             is_built_in=True,
-            defaults={
-                "name": built_in.name,
-                "level": built_in.level,
-                "description": built_in.description,
-            },
         )
-        held = role.held_codes()
-        RoleCode.objects.bulk_create(
-            RoleCode(role=role, permission_id=ids[code], scope=scope, added_at=now)
-            for scope, codes in ((Scope.ALL, built_in.codes), (Scope.OWN, built_in.own_codes))
-            for code in codes
-            if code not in held
-        )
+    held = set(RoleCode.objects.current().values_list("role__name", "permission__code"))
+    RoleCode.objects.bulk_create(
+        RoleCode(role=roles[built_in.name], permission_id=ids[code], scope=scope, added_at=now)
+        for built_in in ROLES
+        for scope, codes in ((Scope.ALL, built_in.codes), (Scope.OWN, built_in.own_codes))
+        for code in codes
+        if (built_in.name, code) not in held
+    )

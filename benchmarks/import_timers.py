@@ -13,7 +13,7 @@ from config.batches import BATCH_SIZE
 
 
 def time_import(file: str, resulting_rows: str = "") -> None:
-    models = [model for model in apps.get_models() if model._meta.auto_field]
+    models = list(apps.get_models())
     before = {model: list(model._base_manager.values_list("pk", flat=True)) for model in models}
     started = time.perf_counter()
     call_command("import_staff", file, stdout=io.StringIO())

@@ -11,8 +11,8 @@ from enum import StrEnum
 from tempfile import TemporaryDirectory
 from typing import IO, Any
 
-import xlsxwriter
 from django.utils import timezone
+from django.utils.module_loading import import_string
 from django.utils.translation import gettext as _
 from django_stubs_ext import StrOrPromise
 
@@ -84,7 +84,7 @@ def _write_xlsx(table: Table, file: IO[bytes]) -> int:
     # The rows wait on disk, in a private folder that goes even if writing fails.
     with TemporaryDirectory() as folder:
         options = {"constant_memory": True, "tmpdir": folder, "use_zip64": True}
-        with xlsxwriter.Workbook(file, options | {"remove_timezone": True}) as book:
+        with new_workbook(file, options | {"remove_timezone": True}) as book:
             sheets, count = _Sheets(book, table), 0
             for row in table.rows:
                 sheets.append(row)
@@ -125,3 +125,8 @@ class _Sheets:
             self._sheet.set_column(column, column, max(20, len(header) + 2))
             self._sheet.write_string(0, column, header, self._header)
         self._line: int = 1
+
+
+def new_workbook(file: IO[bytes], options: dict[str, Any]) -> Any:
+    """An XlsxWriter workbook. The library is slow to load, so it waits until one is wanted."""
+    return import_string("xlsxwriter.Workbook")(file, options)

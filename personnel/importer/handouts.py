@@ -3,10 +3,11 @@
 import io
 from collections.abc import Iterable, Sequence
 from datetime import date
+from typing import Any
 
 from django.utils.translation import gettext as _
-from xlsxwriter import Workbook
 
+from config.sheets import new_workbook
 from personnel.importer.options import Field, Meaning
 from personnel.importer.plans import Outcome, Plan
 from personnel.importer.rows import Row
@@ -31,7 +32,7 @@ Cells = Sequence[str | date | None]
 
 def blank_template() -> bytes:
     content = io.BytesIO()
-    with Workbook(content, {"in_memory": True}) as workbook:
+    with new_workbook(content, {"in_memory": True}) as workbook:
         _add_sheet(workbook, _("Staff"), [])
     return content.getvalue()
 
@@ -48,7 +49,7 @@ def rows_to_mend(plan: Plan) -> bytes:
         elif row.meaning is not Meaning.SKIP:
             ready.append(_cells(row))
     content = io.BytesIO()
-    with Workbook(content, {"in_memory": True}) as workbook:
+    with new_workbook(content, {"in_memory": True}) as workbook:
         _add_sheet(workbook, _("To mend"), to_mend, last_header=_("Problem"))
         _add_sheet(workbook, _("Ready"), ready)
     return content.getvalue()
@@ -68,7 +69,7 @@ def _status(row: Row) -> str:
     return str((Status.TERMINATED if row.meaning is Meaning.LEFT else Status.ACTIVE).label)
 
 
-def _add_sheet(workbook: Workbook, name: str, rows: Iterable[Cells], last_header: str = "") -> None:
+def _add_sheet(workbook: Any, name: str, rows: Iterable[Cells], last_header: str = "") -> None:
     sheet = workbook.add_worksheet(name)
     # Columns of text keep the zeros of 007, and keep =1+1 from becoming a formula when edited.
     as_text = workbook.add_format({"num_format": "@"})

@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 from django.utils.text import Truncator
 from django.utils.translation import gettext as _
-from xlsxwriter.utility import xl_col_to_name
 
 from personnel.importer import limits
 from personnel.importer.cells import Cell, Sheet, as_written, is_blank, squash, text, words
@@ -180,7 +179,7 @@ def _labels(texts: Sequence[str]) -> list[str]:
     labels: dict[str, str] = {}
     for index, label in enumerate(texts):
         while not label or squash(label) in labels:
-            label = f"{label} ({xl_col_to_name(index)})".strip()
+            label = f"{label} ({_column_letters(index)})".strip()
         labels[squash(label)] = label
     return list(labels.values())
 
@@ -284,11 +283,17 @@ def _report_blanks(header: _Header, place: str, findings: Findings) -> None:
         message = _("Blank rows skipped: %(count)d.") % {"count": rows}
         findings.warnings.append(Problem(message, place))
     letters = [
-        xl_col_to_name(index)
+        _column_letters(index)
         for index, label in enumerate(header.labels)
-        if label == f"({xl_col_to_name(index)})"
+        if label == f"({_column_letters(index)})"
         and all(line.cell(index) == "" for line in header.below)
     ]
     if letters:
         message = _("Blank columns skipped: %(columns)s.") % {"columns": ", ".join(letters)}
         findings.warnings.append(Problem(message, place))
+
+
+def _column_letters(index: int) -> str:
+    """A, B, … Z, AA, as a spreadsheet names the column at that place."""
+    rounds, last = divmod(index, 26)
+    return (_column_letters(rounds - 1) if rounds else "") + chr(ord("A") + last)
