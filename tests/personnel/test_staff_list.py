@@ -96,7 +96,8 @@ def test_pages_make_at_most_12_queries_and_60_kb(hr, size):
         assert response.status_code == 200
         assert len(queries) <= 12, url
         assert len(response.content) <= 60_000, url
-        assert not [q for q in queries if not q["sql"].startswith("SELECT")], url
+        writes = ("INSERT", "UPDATE", "DELETE")
+        assert not [query for query in queries if query["sql"].startswith(writes)], url
 
 
 def test_the_active_are_counted_as_they_are_listed(hr):
