@@ -70,6 +70,9 @@ def replace(migrations: Collection[tuple[str, str]], batches: Iterable[Batch]) -
     for table in names():
         if table != _MIGRATIONS:
             _execute(f"DELETE FROM {_quoted(table)}")  # Rows that a data migration made.
+    if is_postgresql:
+        # A migration that adds a foreign key makes it immediate for the rest of the transaction.
+        _execute("SET CONSTRAINTS ALL DEFERRED")
     for batch in batches:
         _insert(models[batch.table], batch)
     for statement in connection.ops.sequence_reset_sql(no_style(), list(models.values())):

@@ -90,6 +90,9 @@ def readers(admin, monkeypatch):
     monkeypatch.setattr("accounts.services.logins.SEEN_EVERY", timedelta(minutes=20))
     call_command("demo", people=120, stdout=io.StringIO(), stderr=io.StringIO())
     call_command("load_pack", "erp", stdout=io.StringIO())
+    if connection.vendor == "postgresql":
+        with connection.cursor() as cursor:
+            cursor.execute("ANALYZE")  # It does this by itself, but only for committed rows.
     return [cast.hire(f"lector{n}", role=role.name).account for n, role in enumerate(ROLES)]
 
 

@@ -11,6 +11,7 @@ from django.db.models import Exists, F, OuterRef, QuerySet
 from django.utils import timezone
 
 from accounts.policy.access import Access
+from config.batches import matching
 from personnel.models import Employment, Person, Standing, Termination
 from personnel.queries.reports.spans import ONE_DAY, Span
 
@@ -114,10 +115,12 @@ def _left_before_being_known() -> set[int]:
 
 def _moves_of(people: QuerySet[Person]) -> dict[int, list[Stint]]:
     """The areas of those who ever changed area. The first one known reaches back for ever."""
-    moved = Standing.objects.exclude(area=F("person__area")).values("person_id")
-    standings = Standing.objects.filter(person__in=people.filter(pk__in=moved)).order_by("pk")
+    moved = Standing.objects.exclude(area=F("person__area"))
+    # In two steps: with stale statistics, PostgreSQL turns the one query into three nested scans.
+    movers = set(moved.filter(person__in=people).values_list("person_id", flat=True))
+    standings = Standing.objects.order_by("pk").values_list("person_id", "recorded_at", "area_id")
     changes: defaultdict[int, list[tuple[date, int]]] = defaultdict(list)
-    for person_id, at, area_id in standings.values_list("person_id", "recorded_at", "area_id"):
+    for person_id, at, area_id in matching(standings, "person_id", movers):
         known = changes[person_id]
         if not known or known[-1][1] != area_id:
             known.append((timezone.localdate(at) if known else date.min, area_id))
